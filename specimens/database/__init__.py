@@ -14,7 +14,7 @@ from ..model import Specimen
 from ..specimen_file import read_specimen, to_toml
 from ..tables import Table, read_table
 from ..tables.entry import Entry
-from . import setups, steel
+from . import setups, steel, studs
 from .printed import Printed, printed_table
 from .records import Record, programme_of, record_of, with_deformations
 
@@ -33,6 +33,7 @@ SETS = {
     "steel-moment": "interior columns that transfer a moment, on steel slabs",
     "openings": "slabs with one opening, and their controls; judged as shares of the controls' loads",
     "banded": "slabs with bars banded over the column, and their uniform twins",
+    "studs": "slabs with double-headed studs, and their plain twins, of Einpaul et al.",
     "deformations": "slabs with a measured deflection, rotation or cone angle",
     "calibration": "the slabs that the concrete law is calibrated on: steel, frp and steel-moment",
     "all": "the whole database",
@@ -41,7 +42,7 @@ SETS = {
 _PRINTED_FILES = (
     *("atena2024_verification", "atena2024_literature", "hemzah2019_specimens", "hemzah2019_literature"),
     *("theodorakopoulos2008_frp_slabs", "jacobson2005_decks", "faria2014_strengthened"),
-    *("el_ghandour2003", "steel_slabs", "openings", "deformations"),
+    *("el_ghandour2003", "steel_slabs", "stud_slabs", "openings", "deformations"),
 )
 
 
@@ -50,7 +51,7 @@ def database() -> dict[str, Entry]:
     """Every laboratory slab by its id."""
     groups = (
         *(setups.frp_slabs, setups.hemzah_steel_slabs, setups.decks, setups.strengthened_slabs),
-        *(steel.steel_slabs, steel.slabs_with_openings),
+        *(steel.steel_slabs, steel.slabs_with_openings, studs.stud_slabs),
     )
     return {entry.id: with_deformations(entry) for group in groups for entry in group()}
 
@@ -102,6 +103,7 @@ def _membership() -> dict[str, Callable[[Entry], bool]]:
         "steel-moment": lambda entry: plain_steel(entry) and moment(entry),
         "openings": listed("openings", "id"),
         "banded": lambda entry: entry.id in banded,
+        "studs": listed("stud_slabs", "id"),
         "deformations": deformed,
         "calibration": lambda entry: plain_steel(entry) or (concentric_frp(entry) and not entry.lacks()),
         "all": lambda entry: True,

@@ -11,6 +11,8 @@ DATABANK = "ACI 445 Punching Shear Collected Databank, Ospina et al. 2015, doi:1
 OPENPUNCH = "The OpenPunch database, github.com/lekhuong/OpenPunch at 344ce74, CC BY 4.0"
 MATTHYS = "Matthys and Taerwe 2000"
 
+Curve = tuple[tuple[float, float], ...]
+
 
 @dataclass(frozen=True)
 class Record:
@@ -30,6 +32,7 @@ class Record:
     gauge_radius_mm: float | None = None
     zeroed_at_kN: float = 0.0  # the load that the slab carried when its gauges were set to zero
     V_crack_kN: float | None = None
+    rotation_curve: Curve = ()  # rotation in mrad, load in kN
 
     @property
     def confirmed(self) -> bool:
@@ -55,7 +58,8 @@ def programme_of(series: str) -> str:
 
 def record_of(entry: Entry) -> Record:
     """Return the record of a slab that is known to be in the database."""
-    series, steel = _series_row(entry.series), printed_row("steel_slabs", entry.id)
+    series = _series_row(entry.series)
+    steel = printed_row("steel_slabs", entry.id) or printed_row("stud_slabs", entry.id)
     opening = printed_row("openings", entry.id)
     matthys_frp = entry.series == MATTHYS and not steel
     elsewhere = "report" if printed_row("el_ghandour2003", entry.id) else "later paper"
@@ -69,6 +73,7 @@ def record_of(entry: Entry) -> Record:
         twin=(steel or opening).get("twin", ""),
         shares_only=bool(opening),
         doubts=series.get("doubts", ""),
+        rotation_curve=_curves("rotation_curves", "rotation_mrad").get(entry.id, ()),
         **filled(printed_row("deformations", entry.id), *deformed),
     )
 
@@ -77,8 +82,8 @@ def with_deformations(entry: Entry) -> Entry:
     """Add what was measured beside the load."""
     names = ("deflection_mm", "bar_microstrain", "rotation_mrad", "cone_angle_deg")
     measured = filled(printed_row("deformations", entry.id), *names)
-    if curve := _curves().get(entry.id):
-        measured["curve"] = tuple(curve)
+    if curve := _curves("curves", "deflection_mm").get(entry.id):
+        measured["curve"] = curve
     return entry.with_keys({"measured": entry.measured.model_copy(update=measured)}) if measured else entry
 
 
@@ -87,8 +92,8 @@ def _series_row(series: str) -> Printed:
 
 
 @cache
-def _curves() -> dict[str, list[tuple[float, float]]]:
+def _curves(table: str, along: str) -> dict[str, Curve]:
     curves: dict[str, list[tuple[float, float]]] = {}
-    for row in printed_table("curves"):
-        curves.setdefault(row["id"], []).append((float(row["deflection_mm"]), float(row["load_kN"])))
-    return curves
+    for row in printed_table(table):
+        curves.setdefault(row["id"], []).append((float(row[along]), float(row["load_kN"])))
+    return {slab: tuple(points) for slab, points in curves.items()}

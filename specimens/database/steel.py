@@ -34,9 +34,7 @@ def _steel_slab(row: Printed) -> Entry:
         keys["supports.corners"] = "free"
         assumed.append("supports.corners")
     if "point_x_mm" in size:
-        x, y = size["point_x_mm"], size["point_y_mm"]
-        points = [(i * a, j * b) for a, b in ((x, y), (y, x)) for i in (1, -1) for j in (1, -1)]
-        keys |= {"supports.points_mm": tuple(points), "supports.span1_mm": None, "supports.count": None}
+        keys |= on_eight_points(size["point_x_mm"], size["point_y_mm"])
     if "bar_spacing_mm" in size:
         keys |= {"bars.spacing_mm": size["bar_spacing_mm"], "bars.ratio_pct": None}
     if "far_bar_spacing_mm" in size:
@@ -55,6 +53,12 @@ def _steel_slab(row: Printed) -> Entry:
         keys |= {"bars.band.width_mm": band, "bars.band.ratio_pct": size["band_rho_pct"]}
         keys["bars.ratio_pct"] = round(outside, 3)
     return entry_of(values).with_keys(keys, assumed)
+
+
+def on_eight_points(x_mm: float, y_mm: float) -> dict[str, Any]:
+    """The keys of a point and its seven mirror images, in place of a circle's."""
+    points = [(i * a, j * b) for a, b in ((x_mm, y_mm), (y_mm, x_mm)) for i in (1, -1) for j in (1, -1)]
+    return {"supports.points_mm": tuple(points), "supports.span1_mm": None, "supports.count": None}
 
 
 def slabs_with_openings() -> list[Entry]:

@@ -24,7 +24,7 @@ from punchfe.specimens.model_keys import given_values
 from punchfe.specimens.specimen_file import specimen_from_dict
 
 SIZES = {"atena2024": 4, "hemzah2019": 10, "frp": 55, "moment": 9, "edge": 10, "decks": 3, "strengthened": 10}
-SIZES |= {"steel": 146 + 33, "steel-moment": 8, "openings": 29 + 5, "banded": 4 + 4}
+SIZES |= {"steel": 146 + 33, "steel-moment": 8, "openings": 29 + 5, "banded": 4 + 4, "studs": 3 + 2}
 
 
 def simulable(name):
@@ -37,7 +37,7 @@ def test_every_slab_of_a_set_can_be_simulated(name, size):
 
 
 def test_every_slab_has_a_source_printed_values_and_a_load():
-    assert len(database()) == 86 + 2 + 5 + 10 + 179 + 8 + 34 + 4
+    assert len(database()) == 86 + 2 + 5 + 10 + 179 + 8 + 34 + 4 + 5
     for entry in database().values():
         rows = [row for rows in printed_values(entry).values() for row in rows]
         assert entry.series and entry.given.source
@@ -182,6 +182,20 @@ def test_curves_peak_at_the_printed_loads():
     assert len(curves) == 8
     for measured in curves:
         assert max(load for _, load in measured.curve) == pytest.approx(measured.V_kN, rel=0.023)
+
+
+def test_the_stud_slabs_have_their_printed_ratio_and_curves_and_calibrate_nothing():
+    for entry, row in zip(specimen_set("studs").entries, printed_table("stud_slabs"), strict=True):
+        details, curve = details_of(entry.specimen()), record(entry).rotation_curve
+        assert 100 * details.layers[0].ratio == pytest.approx(float(row["rho_pct"]), abs=0.006)
+        assert (len(details.layers), len(details.bearings_mm), details.column_kind) == (4, 8, "plate")
+        assert entry.measured.lower_bound == entry.id.endswith("PP6")
+        assert bool(details.legs) == bool(curve) == ("shear_reinforcement.cover_mm" in entry.assumed)
+        if curve:
+            assert (details.legs.bond, details.legs.head_mm) == ("ribbed", 48)
+            peak = max(curve, key=lambda point: point[1])
+            assert peak == pytest.approx((entry.measured.rotation_mrad, entry.measured.V_kN), rel=0.01)
+    assert len(specimen_set("calibration").entries) == 242
 
 
 def test_groups_are_columns():
