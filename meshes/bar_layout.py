@@ -26,6 +26,7 @@ class Run:
     width_mm: float  # of the concrete that takes up its bond, or of the strip
     ends_mm: tuple[float, float]
     ends: tuple[End, End] = ("free", "free")
+    bars: float = 1.0  # that it stands for
 
 
 def _chord_mm(details: Details, axis: int, across_mm: float, inset_mm: float = 0.0) -> tuple[float, float]:
@@ -44,9 +45,18 @@ def _cover_mm(details: Details) -> float:
     return min(details.h_mm - details.d_mm, 25.0)
 
 
+def _fitted(details: Details, layer: BarLayer) -> BarLayer:
+    """Along a strip, a whole number of runs shares out the width. Bars too many for it are bundled."""
+    if layer.axis or not details.strip:
+        return layer
+    width = details.size_mm[1]
+    count = max(1, min(round(width / layer.spacing_mm), math.floor(width / layer.diameter_mm)))
+    return replace(layer, count=count, spacing_mm=width / count)
+
+
 def offsets_mm(details: Details, layer: BarLayer) -> Array:
     """Where a layer's bars lie across the slab. Unless counted or banded, they straddle its centre line."""
-    across = 1 - layer.axis
+    across, layer = 1 - layer.axis, _fitted(details, layer)
     if layer.band_mm:
         offsets = _banded_mm(layer, details.high_mm[across] - layer.diameter_mm / 2)
         return offsets[offsets >= details.low_mm[across] + layer.diameter_mm / 2]
@@ -68,17 +78,19 @@ def _banded_mm(layer: BarLayer, reach_mm: float) -> Array:
 
 
 def _mat_runs(details: Details, layer: BarLayer) -> Iterator[Run]:
+    apart = _fitted(details, layer).spacing_mm
+    bars = apart / layer.spacing_mm
     for offset in offsets_mm(details, layer):
         low, high = _chord_mm(details, layer.axis, offset, _cover_mm(details))
-        spacing = layer.band_spacing_mm if abs(offset) < layer.band_mm / 2 else layer.spacing_mm
+        spacing = layer.band_spacing_mm if abs(offset) < layer.band_mm / 2 else apart
         line = (layer, layer.axis, offset, layer.depth_mm, min(spacing, 1.5 * details.h_mm))
         end: End = "hooked" if layer.anchored else "free"
         if layer.lap:
             centre, half = layer.lap.centre_mm, layer.lap.length_mm / 2
-            yield Run(*line, (low, min(centre + half, high)), (end, "free"))
-            yield Run(*line, (max(centre - half, low), high), ("free", end))
+            yield Run(*line, (low, min(centre + half, high)), (end, "free"), bars)
+            yield Run(*line, (max(centre - half, low), high), ("free", end), bars)
         else:
-            yield Run(*line, (low, high), (end, end))
+            yield Run(*line, (low, high), (end, end), bars)
 
 
 def trimming_layer(details: Details, hole: Hole, axis: int) -> BarLayer:

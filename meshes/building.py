@@ -50,9 +50,9 @@ def _stages(details: Details) -> tuple[Stage, ...]:
 def expected_failure(details: Details) -> tuple[float, float]:
     """A rough load in N and deflection in mm, within a factor of about two. They set the pace only."""
     d, fc = details.d_mm, details.fc_MPa
-    bar = details.layers[0]
-    ratio = math.sqrt(details.layers[0].ratio * details.layers[1].ratio)
-    stiffness = ratio * math.sqrt(bar.E_MPa * details.layers[1].E_MPa)
+    bar, cross = details.layers[0], details.layers[0 if details.strip else 1]
+    ratio = math.sqrt(bar.ratio * cross.ratio)
+    stiffness = ratio * math.sqrt(bar.E_MPa * cross.E_MPa)
     face = 2 * sum(details.column_mm) * (math.pi / 4 if details.column_shape == "circular" else 1)
     shear = 0.2 * (1 + math.sqrt(200 / d)) * (stiffness / 2000 * fc) ** (1 / 3) * (face + 4 * math.pi * d) * d
     span = details.shear_span_mm

@@ -100,8 +100,8 @@ def _path(details: Details, run: Run, nodes_mm: Array, share: float) -> BarPath:
         return BarPath("strips", f"strengthening {along}", nodes_mm, area, 0.0, law, bond, run.ends, share)
     law = BarLaw(own.material, own.E_MPa, own.fy_MPa, own.fu_MPa, own.ultimate_strain)
     anchors = _crossings(details, own, nodes_mm[:, run.axis]) if own.bond == "grid" else ()
-    bond = Bond(own.bond, math.pi * own.diameter_mm, run.width_mm, anchors=anchors)
-    section = (own.area_mm2, own.diameter_mm)
+    bond = Bond(own.bond, run.bars * math.pi * own.diameter_mm, run.width_mm, anchors=anchors)
+    section = (run.bars * own.area_mm2, own.diameter_mm)
     return BarPath(
         "bars", f"{own.mat} {along}", nodes_mm, *section, law, bond, run.ends, share, own.mat == "bars"
     )

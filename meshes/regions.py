@@ -27,13 +27,18 @@ class Regions:
     openings: tuple[Outline, ...] = ()
     panel: Panel | None = None
     legs: Legs | None = None
+    strip: bool = False  # the column is as wide as the slab
 
     def from_column_mm(self, points_mm: Array) -> Array:
         """In plan, from the column's face; negative inside it."""
+        if self.strip:
+            return np.abs(points_mm[..., 0]) - self.column.size_mm[0] / 2
         return self.column.distance_mm(points_mm)
 
     def perimeter_mm(self, distance_mm: Array) -> Array:
         """At that distance. Free edges leave three faces and two corners, or two faces and one corner."""
+        if self.strip:
+            return np.full(np.shape(distance_mm), 2 * self.slab.size_mm[1])
         faces = sum(self.column.size_mm[1 - arm % 2] for arm in arms_of(self.free_edge))
         return faces + 2 * math.pi * distance_mm.clip(0) / 2 ** sum(self.free_edge)
 
@@ -71,4 +76,5 @@ def regions_of(details: Details) -> Regions:
         openings=tuple(Outline.of(hole.shape, hole.size_mm, hole.centre_mm) for hole in details.openings),
         panel=details.panel,
         legs=details.legs,
+        strip=details.strip,
     )

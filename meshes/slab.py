@@ -17,6 +17,7 @@ from .plan.mesher import gmsh_session
 from .plan.openings import cut_openings
 from .plan.quads import COLUMN, PANEL, SLAB, Numbers, Quads
 from .plan.rings import ring_quads
+from .plan.strip import strip_quads
 from .symmetry import symmetric_planes
 
 PLATE_PER_SIDE = 1 / 3  # thick enough to be rigid
@@ -97,10 +98,13 @@ def corner_weights(local: Array) -> Array:
 def _plan(details: Details, grading: Grading, mirrored: tuple[bool, bool]) -> Quads:
     """Gmsh meshes the least part that the concrete's own symmetry allows, so a half is half of the whole."""
     x, y = symmetric_planes(details, [images.FREE_EDGE, images.OPENINGS])
-    with gmsh_session() as mesher:
-        quads = ring_quads(details, grading, (x, y), mesher)
-        if details.openings:
-            quads = cut_openings(quads, details, grading, (x, y), mesher)
+    if details.strip:
+        quads = strip_quads(grading)
+    else:
+        with gmsh_session() as mesher:
+            quads = ring_quads(details, grading, (x, y), mesher)
+            if details.openings:
+                quads = cut_openings(quads, details, grading, (x, y), mesher)
     for axis in (0, 1):
         if (x, y)[axis] and not mirrored[axis]:
             quads = quads.unfolded(axis)
@@ -125,7 +129,8 @@ def _panel_shares(quads: Quads, grading: Grading) -> Array:
 
 def mesh_slab(details: Details, grading: Grading, mirrored: tuple[bool, bool]) -> SlabMesh:
     quads = _plan(details, grading, mirrored)
-    stub = PLATE_PER_SIDE * min(details.column_mm) if details.column_kind == "plate" else details.stub_mm
+    side = details.column_mm[0] if details.strip else min(details.column_mm)
+    stub = PLATE_PER_SIDE * side if details.column_kind == "plate" else details.stub_mm
     stubs = (stub, details.far_stub_mm)
     return stacked(quads, grading.bounds_mm, grading.cell_mm, mirrored, stubs, _panel_shares(quads, grading))
 

@@ -243,7 +243,8 @@ def connection_of(
     be simulated without its bars' yield strength or FRP modulus, so there these stay unknown.
     """
     details, features = details_of(specimen), features_of(specimen)
-    (x, y), steel = details.layers[:2], details.layers[0].material == "steel"
+    x, y = details.main_layers[0], details.main_layers[-1]
+    steel = x.material == "steel"
 
     def given(key: str, value: float) -> float | None:
         return None if key in details.defaults else value
@@ -254,6 +255,8 @@ def connection_of(
     weakest = min(x.fu_MPa, y.fu_MPa)
     rho_far, d_far = _far_bars(details)
     unknown = [own.words for own in features if not (own.in_formulas or own.ignored)]
+    if details.legs and details.legs.layout == "grid" and not details.strip:
+        unknown.append("legs on a grid")
     return Connection(
         id=specimen.id,
         position=details.position,
@@ -280,7 +283,7 @@ def connection_of(
         d_far_mm=d_far,
         slab_shape=details.slab_shape,
         L1_mm=_known(details.size_mm[0]),
-        L2_mm=_known(details.size_mm[1]),
+        L2_mm=None if details.strip else _known(details.size_mm[1]),  # a beam is narrower than any slab
         support_shape=_SUPPORT_SHAPES[details.support_kind],
         span1_mm=_known(details.span_mm[0]),
         span2_mm=_known(details.span_mm[1]),
@@ -308,8 +311,8 @@ def _far_bars(details: Details) -> tuple[float | None, float | None]:
     if not mat or mat.material != details.layers[0].material or mat.depth_mm > details.h_mm / 2:
         return None, None
     depth = details.h_mm - mat.depth_mm
-    x, y = (layer.area_mm2 / layer.spacing_mm for layer in details.layers[2:])
-    return math.sqrt(x * y) / depth, depth
+    per_mm = [layer.area_mm2 / layer.spacing_mm for layer in details.layers if layer.mat == "second_bars"]
+    return math.sqrt(per_mm[0] * per_mm[-1]) / depth, depth
 
 
 _SUPPORT_SHAPES: Mapping[SupportKind, SupportShape] = {

@@ -26,7 +26,7 @@ from .model import (
     Supports,
 )
 from .parts import GaugePoint, Hole, Panel, Point, gauges_of, holes_of, panel_of
-from .spans import free_edge_of, reach_of, shear_span_of, usual_supports
+from .spans import free_edge_of, is_strip, reach_of, shear_span_of, usual_supports
 
 CYLINDER_PER_CUBE = 0.8
 USUAL_DEPTH = 0.8  # of the thickness
@@ -113,6 +113,15 @@ class Details:
         return free_edge_of(self.position)
 
     @property
+    def strip(self) -> bool:
+        return is_strip(self.specimen)
+
+    @property
+    def main_layers(self) -> tuple[BarLayer, ...]:
+        """Along x, then along y unless it is a strip with no cross bars."""
+        return tuple(layer for layer in self.layers if layer.mat == "bars")
+
+    @property
     def high_mm(self) -> Point:
         return self.low_mm[0] + self.size_mm[0], self.low_mm[1] + self.size_mm[1]
 
@@ -161,8 +170,12 @@ def details_of(specimen: Specimen) -> Details:
         fc = used.pick("concrete.fc_MPa", None, CYLINDER_PER_CUBE * (specimen.concrete.fcu_MPa or 0.0))
 
     mats = [("bars", specimen.bars), ("second_bars", specimen.second_bars)]
+    strip = is_strip(specimen)
     layers = tuple(
-        _layer(name, mat, axis, size[1 - axis], usual_h, used) for name, mat in mats if mat for axis in (0, 1)
+        _layer(name, mat, axis, size[1 - axis], usual_h, strip, used)
+        for name, mat in mats
+        if mat
+        for axis in ((0,) if strip and not mat.y else (0, 1))
     )
     holes = holes_of(specimen, layers[0].diameter_mm, used)
     legs = legs_of(specimen, column_shape, c, free, holes, usual_h, used)
@@ -222,7 +235,9 @@ def _spans(
     return (span, None), tuple((span / 2 * math.cos(angle), span / 2 * math.sin(angle)) for angle in angles)
 
 
-def _layer(name: str, mat: Mat, axis: int, across_mm: float, h_mm: float, used: Defaults) -> BarLayer:
+def _layer(
+    name: str, mat: Mat, axis: int, across_mm: float, h_mm: float, strip: bool, used: Defaults
+) -> BarLayer:
     own = mat.y if axis == 1 and mat.y else _SAME_BOTH_WAYS
     key = f"{name}.y" if axis == 1 and mat.y else name
     amount = own if own.count or own.spacing_mm or own.ratio_pct else mat
@@ -237,7 +252,8 @@ def _layer(name: str, mat: Mat, axis: int, across_mm: float, h_mm: float, used: 
     else:
         # Laboratories space bars at about the effective depth, and the bar must fit inside the cover.
         cover = min(mat.depth_mm, h_mm - mat.depth_mm)
-        wanted = math.sqrt(4 * area_per_mm * min(max(mat.depth_mm, h_mm / 2), 200.0) / math.pi)
+        apart = min(max(mat.depth_mm, h_mm / 2), 200.0, across_mm / 2 if strip else math.inf)
+        wanted = math.sqrt(4 * area_per_mm * apart / math.pi)
         diameter = used.pick(f"{key}.diameter_mm", None, min(wanted, 0.8 * cover, 32.0))
         area = math.pi * diameter**2 / 4
 
@@ -253,7 +269,8 @@ def _layer(name: str, mat: Mat, axis: int, across_mm: float, h_mm: float, used: 
 
     bond: BondKind = "ribbed" if steel else "sand-coated"
     bond = used.pick(f"{name}.bond", mat.bond, bond)
-    stacked = used.pick(f"{name}.layers", mat.layers, "level" if bond == "grid" else "stacked") == "stacked"
+    usual = "level" if bond == "grid" or strip else "stacked"
+    stacked = used.pick(f"{name}.layers", mat.layers, usual) == "stacked"
     band_spacing = band_ratio = 0.0
     if band := mat.band:
         band_spacing = band.width_mm / band.count if band.count else band.spacing_mm or 0.0

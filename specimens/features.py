@@ -16,6 +16,7 @@ from .details import Details
 from .model import Specimen
 from .model_keys import REPEATED, all_keys, is_table
 from .model_values import kind_of
+from .spans import is_strip
 
 type Keys = Mapping[str, str]  # by table: the names of its keys, and "name=a|b" for the choices of one
 
@@ -29,6 +30,7 @@ class Feature:
     words: str
     # Its words' place in the name of a kind of slab: "restrained edge columns with openings strengthened".
     role: Literal["adjective", "noun", "part", "ending", "unsaid"] = "part"
+    found: Callable[[Specimen], bool] | None = None  # or, where no key alone says so, if this holds
     plural: str = ""  # of a part, in the words of formulas. Saved equations hold these.
     implies: str = ""  # another feature, which then goes without saying
     shown: Callable[..., str] | None = None  # in a few words, from each of its first tables
@@ -52,9 +54,9 @@ _MAT = (
     "bond=ribbed|sand-coated|ribbed-frp|grid|perfect"
 )
 _LEGS = (
-    "kind=studs|stirrups material=steel|frp layout=radial|cruciform rails perimeters diameter_mm first_mm "
-    "spacing_mm E_GPa fy_MPa fu_MPa bond=smooth|ribbed|sand-coated|ribbed-frp head_mm bend_radius_mm "
-    "cover_mm in_openings=refuse|omit"
+    "kind=studs|stirrups material=steel|frp layout=radial|cruciform|grid rails perimeters diameter_mm "
+    "first_mm spacing_mm E_GPa fy_MPa fu_MPa bond=smooth|ribbed|sand-coated|ribbed-frp head_mm "
+    "bend_radius_mm cover_mm in_openings=refuse|omit"
 )
 _FRP = "form=sheet|strips thickness_mm E_GPa fu_MPa width_mm offsets_mm length_mm"
 _LAP = "along=x|y centre_mm length_mm"
@@ -109,12 +111,17 @@ LISTED = (
         mirror=images.CENTRED, evidence="tests", in_formulas=True,
     ),
     Feature(
+        "strip", {}, "strips and beams", "noun", found=is_strip, implies="one-way",
+        mirror=images.CENTRED, evidence="tests",
+    ),
+    Feature(
         "tie-downs", {"supports": "tie_down_mm"}, "tie-downs", "unsaid",
         mirror=images.CENTRED, evidence="tests", ignored=_RESTRAINT,
     ),
     Feature(
         "legs", {"shear_reinforcement": _LEGS}, "shear reinforcement", plural="shear reinforcement",
-        shown=lambda own: f"{own.perimeters} x {own.rails} {own.kind or 'studs'} of {own.diameter_mm:g} mm",
+        shown=lambda own: f"{own.perimeters} {f'x {own.rails}' if own.rails else 'perimeters of'} "
+        f"{own.kind or 'studs'} of {own.diameter_mm:g} mm",
         check=checks.check_legs, mirror=images.LEGS, evidence="codes", in_formulas=True,
     ),
     Feature(
@@ -208,7 +215,7 @@ def _owners() -> dict[str, list[tuple[str, str, str]]]:
 
 def features_of(specimen: Specimen) -> list[Feature]:
     """Those that a slab has, in the table's order. It need not have been checked."""
-    found = set()
+    found = {own.name for own in FEATURES.values() if own.found and own.found(specimen)}
     for path, keys in _owners().items():
         if path and getattr(specimen, path.partition(".")[0]) is None:
             continue

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from .defaults import Defaults
 from .model import LegBond, LegKind, LegLayout, Material, Shape, Specimen
 from .parts import Hole, Point
+from .spans import is_strip
 
 FIRST_PER_DEPTH, SPACING_PER_DEPTH = 0.4, 0.75
 HEAD_DIAMETERS, BEND_DIAMETERS = 3.0, 3.0
@@ -25,7 +26,7 @@ class Legs:
     kind: LegKind
     material: Material
     layout: LegLayout
-    rails: int
+    rails: int  # in a grid, the legs of the first perimeter; in a strip, those across it
     perimeters: int
     diameter_mm: float
     first_mm: float
@@ -76,8 +77,11 @@ def leg_points_mm(
 ) -> list[Point]:
     """The legs of one perimeter, anticlockwise. All lie distance_mm from the column's outline."""
     place = _radial if layout == "radial" else _cruciform
-    points = place(rails, distance_mm, shape, column_mm, arms_of(free_edge))
-    # Rounding puts legs exactly on the planes of symmetry, and makes mirror images exact.
+    return _rounded(place(rails, distance_mm, shape, column_mm, arms_of(free_edge)))
+
+
+def _rounded(points: list[Point]) -> list[Point]:
+    """Rounding puts legs exactly on the planes of symmetry, and makes mirror images exact."""
     return [(round(x, 6) + 0.0, round(y, 6) + 0.0) for x, y in points]
 
 
@@ -120,6 +124,26 @@ def _cruciform(
     return points
 
 
+def _grid(first: float, spacing: float, perimeter: int, column: Point) -> list[Point]:
+    """A rectangle of legs. Between the first one's sides, the grid's lines are evened out to fit."""
+    lines = []
+    for side in column:
+        half = side / 2 + first
+        count = max(1, round(2 * half / spacing))
+        beyond = [half + spacing * row for row in range(1, perimeter + 1)]
+        between = [half * (2 * line / count - 1) for line in range(count + 1)]
+        lines.append([*(-at for at in reversed(beyond)), *between, *beyond])
+    return [
+        _turned((lines[arm % 2][-1], across), arm) for arm in range(4) for across in lines[1 - arm % 2][:-1]
+    ]
+
+
+def _rows(rails: int, distance: float, column: Point) -> list[Point]:
+    """Across a strip, on either side of the column. Each leg stands in the middle of its share of width."""
+    row = [(column[0] / 2 + distance, column[1] * ((rail + 0.5) / rails - 0.5)) for rail in range(rails)]
+    return [_turned(point, arm) for arm in (0, 2) for point in row]
+
+
 def legs_of(
     specimen: Specimen,
     shape: Shape,
@@ -135,7 +159,8 @@ def legs_of(
     key, d, diameter = "shear_reinforcement", specimen.bars.depth_mm, given.diameter_mm
     kind: LegKind = used.pick(f"{key}.kind", given.kind, "studs")
     material: Material = used.pick(f"{key}.material", given.material, "steel")
-    layout: LegLayout = used.pick(f"{key}.layout", given.layout, "radial")
+    strip = is_strip(specimen)
+    layout: LegLayout = used.pick(f"{key}.layout", given.layout, "grid" if strip else "radial")
     first = used.pick(f"{key}.first_mm", given.first_mm, FIRST_PER_DEPTH * d)
     spacing = used.pick(f"{key}.spacing_mm", given.spacing_mm, SPACING_PER_DEPTH * d)
     if material == "steel":
@@ -151,21 +176,32 @@ def legs_of(
     else:
         bend = used.pick(f"{key}.bend_radius_mm", given.bend_radius_mm, BEND_DIAMETERS * diameter)
 
+    rails, clear = given.rails or 0, max(head, diameter) / 2
+
+    def points_of(perimeter: int) -> list[Point]:
+        if strip:
+            return _rounded(_rows(rails, first + perimeter * spacing, column_mm))
+        if layout != "grid":
+            return leg_points_mm(layout, rails, first + perimeter * spacing, shape, column_mm, free_edge)
+        x, y = (
+            clear - side / 2 if free else -math.inf for side, free in zip(column_mm, free_edge, strict=True)
+        )
+        return [
+            at for at in _rounded(_grid(first, spacing, perimeter, column_mm)) if at[0] >= x and at[1] >= y
+        ]
+
     places = [
         Leg(point, perimeter, rail)
         for perimeter in range(given.perimeters)
-        for rail, point in enumerate(
-            leg_points_mm(layout, given.rails, first + perimeter * spacing, shape, column_mm, free_edge)
-        )
+        for rail, point in enumerate(points_of(perimeter))
     ]
     if given.in_openings == "omit":
-        clear = max(head, diameter) / 2
         places = [leg for leg in places if all(hole.distance_mm(leg.point_mm) >= clear for hole in holes)]
     return Legs(
         kind=kind,
         material=material,
         layout=layout,
-        rails=given.rails,
+        rails=rails or len(points_of(0)),
         perimeters=given.perimeters,
         diameter_mm=diameter,
         first_mm=first,

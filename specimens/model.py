@@ -14,8 +14,9 @@ from .model_values import as_meant, kind_of
 FORMAT_VERSION = 1
 
 FailureMode = Literal[
-    "punching", "flexure", "flexure-punching", "bar-rupture", "bond", "debonding", "support", "none"
-]
+    "punching", "flexure", "flexure-punching", "one-way-shear", "panel-splitting", "bar-rupture", "bond",
+    "debonding", "support", "none",
+]  # fmt: skip
 BondKind = Literal["ribbed", "sand-coated", "ribbed-frp", "grid", "perfect"]
 LegBond = Literal["smooth", "ribbed", "sand-coated", "ribbed-frp"]
 Material = Literal["steel", "frp"]
@@ -26,7 +27,7 @@ Position = Literal["interior", "edge", "corner"]
 SupportKind = Literal["edges", "ring", "bearings", "one-way"]
 Rotation = Literal["free", "fixed", "continuous"]
 LegKind = Literal["studs", "stirrups"]
-LegLayout = Literal["radial", "cruciform"]
+LegLayout = Literal["radial", "cruciform", "grid"]
 GaugeKind = Literal["deflection", "bar-strain", "concrete-strain"]
 
 
@@ -49,7 +50,7 @@ class Slab(Section):
 class Column(Section):
     shape: Shape | None = None
     c1_mm: float  # along x, or the diameter
-    c2_mm: float | None = None
+    c2_mm: float | None = None  # the width of a one-way slab makes that a strip or beam
     # A stub is cast with the slab, a plate is rigid, and a pad presses evenly.
     kind: ColumnKind | None = None
     stub_mm: float | None = None  # on the loaded face
@@ -163,12 +164,12 @@ class Opening(Section):
 
 
 class ShearReinforcement(Section):
-    """Upright legs on perimeters round the column."""
+    """Upright legs on perimeters round the column, or in rows along a strip."""
 
     kind: LegKind | None = None
     material: Material | None = None
     layout: LegLayout | None = None
-    rails: int  # legs in each perimeter
+    rails: int | None = None  # legs in each perimeter, or across a strip; a slab's grid needs none
     perimeters: int
     diameter_mm: float
     first_mm: float | None = None  # from the column face

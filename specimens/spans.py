@@ -1,7 +1,17 @@
 """Where the supports lie. Files, rows of tables and the formulas all take these rules from here."""
 
-from .model import Position, SlabShape, SupportKind
+import math
+
+from .model import Position, SlabShape, Specimen, SupportKind
 from .parts import Point
+
+
+def is_strip(specimen: Specimen) -> bool:
+    """A one-way slab that is loaded across its whole width: a strip or a beam. It need not be checked."""
+    slab, column = specimen.slab, specimen.column
+    if specimen.supports.kind != "one-way" or column.shape == "circular":
+        return False
+    return math.isclose(column.c2_mm or column.c1_mm or math.nan, slab.width_mm or slab.length_mm or math.nan)
 
 
 def free_edge_of(position: Position) -> tuple[bool, bool]:

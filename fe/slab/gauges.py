@@ -80,7 +80,7 @@ def _at_column_faces(model: Model) -> list[sparse.csr_array]:
     """The strain of the bar nearest to the column axis, where it passes each face."""
     regions, bars, middles, rows = model.setup.regions, model.chains["bars"], _middles_mm(model, "bars"), []
     path = bars.path_of_node[bars.segments]
-    for axis in (0, 1):
+    for axis in (0,) if regions.strip else (0, 1):
         main = np.array([own.main and own.axis == axis for own in bars.paths])[path]
         across = np.where(main, np.abs(middles[:, 1 - axis]), np.inf)
         for side in _sides(model, axis):

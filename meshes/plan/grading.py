@@ -39,7 +39,8 @@ NEAR_PER_DEPTH = 2.0  # the punching cone lies within this of the column
 FACE = 0.5  # the ring at the face of a column or a panel, where the cone has its root
 NEAR_GROWTH = 0.75
 FAR_GROWTH = 2.6
-ALONG = 3.8  # round the column, at half the depth from its face
+ALONG = 3.8  # round the column, at half the depth from its face; and at most across a strip
+IN_SPAN = 1.5  # along a strip, in which an inclined crack may form anywhere
 EDGE_PER_RING = 1.5  # cells at an opening are square, and about as large as the rings' oblong ones
 EDGE_PER_SIDE = 1.5  # on the default mesh, this gives the narrower side of an opening at least four cells
 
@@ -183,8 +184,44 @@ def _opening_quads(details: Details, plan: int) -> int:
     return round(count)
 
 
+def _strip_grading(details: Details, layers: int, plan: int) -> Grading:
+    """Its rings are rows of cells across the width. One ends on the support's centre line."""
+    d, cell, levels = details.d_mm, details.d_mm / plan, _levels_mm(details, layers)
+    (half, across), span = np.array(details.column_mm) / 2, details.shear_span_mm
+    first, largest, slope = FACE * cell, IN_SPAN * cell, NEAR_GROWTH / plan
+    end, past = details.high_mm[0] - half, span + (details.tie_down_mm or 0.0) + details.support_width_mm / 2
+    stops = [end]
+    for stop in (past + d / 2, span, (largest - first) / slope):
+        if stop < stops[0] - largest / 2:  # a nearer one would leave a sliver
+            stops.insert(0, stop)
+    belts, size = [], first
+    for start, stop in itertools.pairwise([0.0, *stops]):
+        grown = (
+            size + FAR_GROWTH * (stop - start) / plan if start > past else min(first + slope * stop, largest)
+        )
+        rings, size = Rings.over(stop - start, size, (grown - size) / (stop - start)), grown
+        belts.append(Belt((half + stop, across), rings, stop, size))
+    return Grading(
+        layers=layers,
+        plan=plan,
+        cell_mm=cell,
+        levels_mm=levels,
+        bounds_mm=(0.0, *levels),
+        panel=None,
+        face_mm=first,
+        core_mm=half,
+        core=Rings.over(half, first, slope),
+        belts=tuple(belts),
+        far=Rings(0, 1.0),
+        along=(0, math.ceil(across / (ALONG * cell))),
+        opening_quads=0,
+    )
+
+
 def grading_of(details: Details, resolution: Resolution | int) -> Grading:
     layers, plan = astuple(Resolution.of(resolution))
+    if details.strip:
+        return _strip_grading(details, layers, plan)
     d, cell = details.d_mm, details.d_mm / plan
     column, levels = np.array(details.column_mm) / 2, _levels_mm(details, layers)
     panel, along = _meshed_panel(details.panel, cell), _along(details, column, cell)

@@ -31,6 +31,8 @@ _MODES = {
     "punching": "Punching",
     "flexure": "Flexure",
     "flexure-punching": "Punching after yield",
+    "one-way-shear": "One-way shear",
+    "panel-splitting": "Drop panel split off",
     "bar-rupture": "Bar rupture",
     "bond": "Bond failure",
     "debonding": "Debonding",

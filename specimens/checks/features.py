@@ -155,7 +155,7 @@ def _check_leg_sizes(details: Details, legs: Legs, known: dict[str, Any]) -> Non
         return InputError(f"{LEGS}.{name}", known[f"{LEGS}.{name}"], remedy)
 
     arms = len(arms_of(details.free_edge))
-    if legs.rails < arms or (legs.layout == "cruciform" and legs.rails % arms):
+    if (legs.layout == "radial" and legs.rails < arms) or (legs.layout == "cruciform" and legs.rails % arms):
         amount = "a multiple of" if legs.layout == "cruciform" else "at least"
         raise refuse("rails", f"counts the legs of one whole perimeter; give {amount} {arms} at this column")
     for name, least_mm in (("diameter_mm", 2.0), ("head_mm", 4.0), ("bend_radius_mm", 4.0)):
@@ -174,10 +174,16 @@ def _check_leg_sizes(details: Details, legs: Legs, known: dict[str, Any]) -> Non
     if legs.first_mm < legs.diameter_mm / 2:
         raise refuse("first_mm", f"puts legs in the column; give at least {legs.diameter_mm / 2:g}")
     room = max(legs.head_mm, legs.diameter_mm)
-    if legs.perimeters > 1 and legs.spacing_mm < room:
-        raise refuse("spacing_mm", f"makes legs {room:g} mm wide overlap; space them out")
     first = [leg.point_mm for leg in legs.places if leg.perimeter == 0]
-    if (nearest := min((math.dist(*pair) for pair in combinations(first, 2)), default=room)) < room:
+    nearest = min((math.dist(*pair) for pair in combinations(first, 2)), default=room)
+    if (legs.perimeters > 1 and legs.spacing_mm < room) or (nearest < room and f"{LEGS}.rails" not in known):
+        raise refuse("spacing_mm", f"makes legs {room:g} mm wide overlap; space them out")
+    if details.strip and legs.rails * room > details.size_mm[1]:
+        remedy = (
+            f"puts more legs {room:g} mm wide side by side than the strip holds; use fewer or thinner ones"
+        )
+        raise refuse("rails", remedy)
+    if nearest < room:
         raise refuse("rails", f"makes legs {room:g} mm wide overlap, {nearest:.3g} mm apart; use fewer")
 
 

@@ -61,9 +61,11 @@ def _column_key(details: Details, axis: int) -> str:
 
 def _check_column(details: Details, known: dict[str, Any]) -> None:
     for axis, (side, size) in enumerate(zip(details.column_mm, details.size_mm, strict=True)):
-        if side + details.d_mm > size:
+        if side + details.d_mm > size and not (axis and details.strip):
             key = _column_key(details, axis)
             remedy = f"leaves no slab round the column, as the slab is {size:g} mm that way; make it smaller"
+            if axis and details.support_kind == "one-way":
+                remedy += f", or give column.c2_mm = {size:g} for a strip or beam"
             raise InputError(key, known[key], remedy)
 
 
@@ -175,12 +177,14 @@ def _check_layer(details: Details, layer: BarLayer, given: dict[str, Any]) -> No
             f"puts the bars along {axis}, {abs(diameter):.3g} mm thick, partly or wholly outside the slab "
             f"(slab.thickness_mm = {details.h_mm:g}); move them inwards or use thinner bars",
         )
-    if size and layer.spacing_mm < diameter:
+    # A beam's bars may lie in several layers, and a narrow strip may hold only a share of one bar.
+    in_mat = layer.axis or not details.strip
+    if in_mat and size and layer.spacing_mm < diameter:
         remedy = (
             f"makes bars {diameter:.3g} mm thick overlap, at {layer.spacing_mm:.3g} mm centres; use fewer"
         )
         raise InputError(amount, given[amount], remedy)
-    if layer.spacing_mm > details.size_mm[1 - layer.axis]:
+    if in_mat and layer.spacing_mm > details.size_mm[1 - layer.axis]:
         remedy = f"spaces the bars {layer.spacing_mm:.0f} mm apart, wider than the slab; use thinner bars"
         raise InputError(amount, given[amount], remedy)
     if layer.mat == "bars" and not LEAST_RATIO <= layer.ratio <= MOST_RATIO:
@@ -190,7 +194,7 @@ def _check_layer(details: Details, layer: BarLayer, given: dict[str, Any]) -> No
 
 
 def _check_mats_apart(details: Details, given: dict[str, Any]) -> None:
-    for main, second in zip(details.layers[:2], details.layers[2:], strict=False):
+    for main, second in zip(details.main_layers, details.layers[len(details.main_layers) :], strict=False):
         sized = [layer for layer in (main, second) if _bar_key(layer, given, "area_mm2", "diameter_mm")]
         apart = details.d_mm - given["second_bars.depth_mm"]
         if apart <= 0 or apart + TOUCHING_MM < sum(layer.diameter_mm for layer in sized) / 2:

@@ -6,6 +6,7 @@ from typing import Any
 from ...files.errors import InputError, argument
 from ..details import Details
 from ..model import Gauge, Mat, ShearReinforcement, Specimen
+from ..spans import is_strip
 
 AMOUNTS = ("count", "spacing_mm", "ratio_pct")
 ZERO_MOMENT_PER_BAY = 0.22  # from the column axis
@@ -29,7 +30,7 @@ def check_complete(specimen: Specimen, given: dict[str, Any]) -> None:
         elif frp.offsets_mm == ():
             raise InputError("strengthening.offsets_mm", [], "give at least one offset, or remove the key")
     if specimen.shear_reinforcement:
-        _check_legs(specimen.shear_reinforcement, given)
+        _check_legs(specimen.shear_reinforcement, is_strip(specimen), given)
     _check_gauges(specimen.gauges or (), given)
     if specimen.measured.lower_bound and specimen.measured.V_kN is None:
         raise InputError("measured.V_kN", None, "is missing; lower_bound needs the load that was carried")
@@ -78,8 +79,13 @@ def _check_frp(given: dict[str, Any], table: str, of_steel: tuple[str, ...], nee
         raise InputError(f"{table}.bond", "ribbed", 'is the law for steel; for FRP write "ribbed-frp"')
 
 
-def _check_legs(legs: ShearReinforcement, given: dict[str, Any]) -> None:
+def _check_legs(legs: ShearReinforcement, strip: bool, given: dict[str, Any]) -> None:
     table = "shear_reinforcement"
+    if legs.layout == "grid" and not strip:
+        _unused(given, (f"{table}.rails",), "another layout, or in a strip: spacing_mm sets a slab's grid")
+    elif legs.rails is None:
+        where = "across the strip" if strip else "in one whole perimeter"
+        raise InputError(f"{table}.rails", None, f"is missing; give the number of legs {where}")
     if legs.kind == "stirrups":
         _unused(given, (f"{table}.head_mm",), 'kind = "studs"')
     else:
@@ -145,6 +151,8 @@ def check_supported(details: Details, given: dict[str, Any]) -> None:
             remedy = f"is not supported with {other} = {_shown(value)}; it needs {other} = {options}"
             raise InputError(key, known.get(key), remedy)
 
+    if details.strip:
+        _check_strip(details, given)
     if details.free_edge[0]:
         only("column.position", "slab.shape", "rectangular")
         only("column.position", "column.shape", "rectangular")
@@ -176,6 +184,31 @@ def check_supported(details: Details, given: dict[str, Any]) -> None:
     for layer in details.layers:
         if layer.lap:
             only(f"{layer.mat}.lap", "slab.shape", "rectangular")
+
+
+def _check_strip(details: Details, given: dict[str, Any]) -> None:
+    """A strip is the same all across its width, so it takes nothing that is laid out round a column."""
+
+    def refuse(key: str, remedy: str) -> InputError:
+        strip = "a strip or beam, which this is since column.c2_mm is the slab's width"
+        return InputError(key, given.get(key), f"is not supported in {strip}; {remedy}")
+
+    for table in ("drop_panel", "openings", "strengthening", "bars.band", "second_bars.band"):
+        if key := next((key for key in given if key.startswith(f"{table}.")), None):
+            raise refuse(key, f"remove the table ({argument('values', {table: None})})")
+    for key, wrong, remedy in (
+        ("column.position", details.free_edge[0], 'write "interior"'),
+        ("column.eccentricity_y_mm", details.eccentricity_mm[1], "remove it"),
+        ("supports.rotation", details.rotation == "continuous", 'write "free" or "fixed"'),
+        ("shear_reinforcement.layout", details.legs and details.legs.layout != "grid", 'write "grid"'),
+    ):
+        if wrong:
+            raise refuse(key, remedy)
+    for mat in ("bars", "second_bars"):
+        if not any(layer.mat == mat and layer.axis for layer in details.layers):
+            for name, value in (("bond", "grid"), ("layers", "stacked"), ("lap.along", "y")):
+                if given.get(f"{mat}.{name}") == value:
+                    raise refuse(f"{mat}.{name}", f"it needs cross bars, so give [{mat}.y] or change it")
 
 
 def _check_bay(details: Details) -> None:

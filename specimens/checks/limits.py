@@ -10,6 +10,7 @@ from typing import Any
 from ...files.errors import InputError
 from ..model import Specimen
 from ..model_keys import first_of_its_kind
+from ..spans import is_strip
 
 MOST_CURVE_POINTS = 100_000
 
@@ -142,16 +143,23 @@ LIMITS = {
     "mesh.layers": Limit(2, 200),
     "mesh.cell_mm": Limit(1, 5000, LENGTH),
 }
+STRIP_LIMITS = LIMITS | {
+    "slab.width_mm": LIMITS["column.c2_mm"],
+    "bars.count": Limit(1, 2000),
+    "shear_reinforcement.rails": Limit(1, 64),
+    "shear_reinforcement.perimeters": Limit(1, 100),
+}
 
 
 def limit_of(specimen: Specimen, key: str) -> Limit | None:
     table, _, name = key.partition(".")
+    limits = STRIP_LIMITS if is_strip(specimen) else LIMITS
     if table == "shear_reinforcement":
-        return LIMITS.get(key) or LIMITS.get(f"{_material(specimen, table)}.{name}")
+        return limits.get(key) or LIMITS.get(f"{_material(specimen, table)}.{name}")
     if table not in ("bars", "second_bars"):
-        return LIMITS.get(first_of_its_kind(key))
+        return limits.get(first_of_its_kind(key))
     name = name.removeprefix("y.")
-    return LIMITS.get(f"bars.{name}") or LIMITS.get(f"{_material(specimen, table)}.{name}")
+    return limits.get(f"bars.{name}") or LIMITS.get(f"{_material(specimen, table)}.{name}")
 
 
 def _material(specimen: Specimen, table: str) -> str:
