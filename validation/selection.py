@@ -13,12 +13,14 @@ from ..specimens.tables import Labels
 from ..specimens.tables.entry import Entry
 
 UNREAD = "rows with a column that was not read"
+BEAMS = "beams"
 COLUMNS: dict[str, Callable[[Entry], Any]] = {
     "material": lambda entry: entry.connection.material,
     "position": lambda entry: entry.connection.position,
     "column_shape": lambda entry: entry.connection.column_shape,
     "support_shape": lambda entry: entry.connection.support_shape,
     "load_points": lambda entry: entry.given.supports.count or len(entry.given.supports.points_mm or ()),
+    "shear_reinforcement": lambda entry: entry.given.shear_reinforcement is not None,
     "failure_mode": lambda entry: entry.measured.failure_mode,
     "programme": lambda entry: record(entry).programme,
     "values_from": lambda entry: record(entry).values_from,
@@ -36,7 +38,10 @@ def kind_of(entry: Entry) -> str:
         return UNREAD
     if record(entry).shares_only:
         return "slabs with openings" if entry.given.openings else "controls of slabs with openings"
-    features = [own.words for own in features_of(entry.given) if own.role == "part"]
+    found = features_of(entry.given)
+    if any(own.name == "strip" for own in found):
+        return BEAMS
+    features = [own.words for own in found if own.role == "part"]
     return f"slabs with {' and '.join(features)}" if features else ""
 
 

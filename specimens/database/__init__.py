@@ -15,8 +15,9 @@ from ..specimen_file import read_specimen, to_toml
 from ..tables import Table, read_table
 from ..tables.entry import Entry
 from . import setups, steel, studs
-from .printed import Printed, printed_table
-from .records import Record, programme_of, record_of, with_deformations
+from .beams import beams
+from .printed import Printed, printed_row, printed_table
+from .records import Record, programme_of, record_of, record_of_beam, with_deformations
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -34,6 +35,7 @@ SETS = {
     "openings": "slabs with one opening, and their controls; judged as shares of the controls' loads",
     "banded": "slabs with bars banded over the column, and their uniform twins",
     "studs": "slabs with double-headed studs, and their plain twins, of Einpaul et al.",
+    "beams": "beams that failed in shear, with and without stirrups; a third of the series is reserved",
     "deformations": "slabs with a measured deflection, rotation or cone angle",
     "calibration": "the slabs that the concrete law is calibrated on: steel, frp and steel-moment",
     "all": "the whole database",
@@ -42,7 +44,7 @@ SETS = {
 _PRINTED_FILES = (
     *("atena2024_verification", "atena2024_literature", "hemzah2019_specimens", "hemzah2019_literature"),
     *("theodorakopoulos2008_frp_slabs", "jacobson2005_decks", "faria2014_strengthened"),
-    *("el_ghandour2003", "steel_slabs", "stud_slabs", "openings", "deformations"),
+    *("el_ghandour2003", "steel_slabs", "stud_slabs", "openings", "deformations", "beams"),
 )
 
 
@@ -58,14 +60,26 @@ def database() -> dict[str, Entry]:
 
 def record(entry: Entry) -> Record:
     """Return what is known of a test beside its specimen. Of a user's slab, that is only its series."""
-    return record_of(entry) if database().get(entry.id) is entry else Record(programme_of(entry.series))
+    if database().get(entry.id) is entry:
+        return record_of(entry)
+    return (
+        record_of_beam(printed_row("beams", entry.id))
+        if _is_beam(entry)
+        else Record(programme_of(entry.series))
+    )
+
+
+def _is_beam(entry: Entry) -> bool:
+    """Whether it is one of the database's. No other slab makes them load."""
+    return entry.measured.failure_mode == "one-way-shear" and beams().get(entry.id) is entry
 
 
 def specimen_set(name: str | Path, **reading: Any) -> Table:
     """Return the slabs of a named set, or of the table at a path, read with `read_table`'s options."""
     key = str(name).casefold()
     if isinstance(name, str) and key in SETS:
-        return Table(tuple(filter(_membership()[key], database().values())))
+        slabs = () if key == "beams" else filter(_membership()[key], database().values())
+        return Table((*slabs, *(beams().values() if key in ("beams", "all") else ())))
     if _is_file(name) or Path(name).suffix.lower() in TABLE_SUFFIXES:
         return read_table(name, **reading)
     raise InputError("set", str(name), f"is neither a file nor one of the sets {', '.join(SETS)}")
@@ -127,9 +141,11 @@ def find_slabs(name: str | Path, **reading: Any) -> Table:
 
 def find_entry(slab_id: str) -> Entry:
     """Return a slab of the database. Letter case and the kind of prime do not matter."""
-    by_spelling = {_spelling(key): entry for key, entry in database().items()}
-    if entry := by_spelling.get(_spelling(slab_id)):
-        return entry
+    by_spelling: dict[str, Entry] = {}
+    for entries in (database, beams):
+        by_spelling |= {_spelling(key): entry for key, entry in entries().items()}
+        if entry := by_spelling.get(_spelling(slab_id)):
+            return entry
     close = [by_spelling[key].id for key in difflib.get_close_matches(_spelling(slab_id), by_spelling)]
     hint = f"did you mean {' or '.join(close)}? " if close else ""
     raise InputError(
@@ -153,7 +169,8 @@ def disagreements(entry: Entry) -> list[str]:
 
 
 def _printed_rows(table: str, entry: Entry) -> list[Printed]:
-    if database().get(entry.id) is not entry:  # a user's slab may share an id with one of these
+    # A user's slab may share an id with one of these.
+    if database().get(entry.id) is not entry and not _is_beam(entry):
         return []
     rows = (row for row in printed_table(table) if row.get("id", row.get("specimen")) == entry.id)
     return [{key: text for key, text in row.items() if text} for row in rows]

@@ -78,6 +78,16 @@ def record_of(entry: Entry) -> Record:
     )
 
 
+def compilation_of(beam: Printed) -> str:
+    """The row of series.csv that holds a beam's source and doubts."""
+    return "slender beams" if beam["id"].startswith("slender/") else "short beams"
+
+
+def record_of_beam(beam: Printed) -> Record:
+    programme, doubts = beam["programme"] or beam["series"], _series_row(compilation_of(beam))["doubts"]
+    return Record(programme, "databank", reserved=bool(beam["reserved"]), doubts=doubts)
+
+
 def with_deformations(entry: Entry) -> Entry:
     """Add what was measured beside the load."""
     names = ("deflection_mm", "bar_microstrain", "rotation_mrad", "cone_angle_deg")
