@@ -51,7 +51,7 @@ def _between_gauges_mm(entry: Entry, row: CaseRow) -> float:
 
 
 def needs_curve(entry: Entry) -> bool:
-    return bool(entry.measured.curve or entry.measured.deflection_mm)
+    return bool(entry.measured.curve or entry.measured.deflection_mm or record(entry).rotation_curve)
 
 
 def observations(entry: Entry, row: CaseRow, curve: Mapping[str, Sequence[float]] | None) -> Row:
@@ -66,9 +66,9 @@ def observations(entry: Entry, row: CaseRow, curve: Mapping[str, Sequence[float]
     }
     if not curve or not len(curve["load_kN"]):
         return found
-    # What the store holds as null was not finite.
-    points = np.array([curve["deflection_mm"], curve["load_kN"]], dtype=float).T
-    points = points[np.isfinite(points).all(axis=1)]
+    if (turning := record(entry).rotation_curve) and curve.get("rotation_mrad"):
+        found |= _side_by_side(turning, _points(curve, "rotation_mrad")) | {"curves_along": "rotation"}
+    points = _points(curve, "deflection_mm")
     peak_mm = _between_gauges_mm(entry, row)
     # A stored curve has the column's deflection alone.
     points[:, 0] *= peak_mm / (row["deflection_mm"] or 1.0)
@@ -76,13 +76,23 @@ def observations(entry: Entry, row: CaseRow, curve: Mapping[str, Sequence[float]
     points[:, 0] -= zero_mm
     found["gauge_deflection_mm"] = peak_mm - zero_mm
     if measured.curve:
-        found["curve_error"] = curve_error(measured.curve, points)
-        found["curves"] = {"test": _thinned(np.array(measured.curve)), "fe": _thinned(points)}
+        found |= _side_by_side(measured.curve, points)
     return found
 
 
+def _points(curve: Mapping[str, Sequence[float]], along: str) -> np.ndarray:
+    points = np.array([curve[along], curve["load_kN"]], dtype=float).T
+    finite: np.ndarray = points[np.isfinite(points).all(axis=1)]  # the store holds the others as null
+    return finite
+
+
+def _side_by_side(test: ArrayLike, points: np.ndarray) -> Row:
+    curves = {"test": _thinned(np.array(test)), "fe": _thinned(points)}
+    return {"curve_error": curve_error(test, points), "curves": curves}
+
+
 def curve_error(test: ArrayLike, simulated: ArrayLike) -> float | None:
-    """The rms difference in load at equal deflections, up to the earlier peak, over the test's peak load."""
+    """The rms difference in load at equal deformations, up to the earlier peak, over the test's peak load."""
     rising = [_rising(np.asarray(points, dtype=float)) for points in (test, simulated)]
     first, last = max(own[0, 0] for own in rising), min(own[-1, 0] for own in rising)
     if last <= first:
@@ -109,9 +119,11 @@ def _thinned(points: np.ndarray) -> list[list[float]]:
 
 
 def measured_pairs(rows: Sequence[Row], measure: str) -> list[tuple[Row, float, float]]:
-    """Each row that has both values, with the measured and the simulated one."""
+    """Each row that has both values, with the measured and the simulated one. A bound has no peak."""
     _, simulated, observed = MEASURES[measure]
-    pairs: list[Any] = [(row, row.get(observed), row.get(simulated)) for row in rows]
+    pairs: list[Any] = [
+        (row, row.get(observed), row.get(simulated)) for row in rows if not row["lower_bound"]
+    ]
     return [pair for pair in pairs if all(pair)]
 
 

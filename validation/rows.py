@@ -30,3 +30,4 @@ class Row(CaseRow, total=False):
     gauge_deflection_mm: Number
     curve_error: Number
     curves: dict[str, list[list[float]]]
+    curves_along: str  # "rotation", where they are not drawn against the deflection

@@ -9,6 +9,7 @@ from typing import Any
 from ..files.errors import InputError, argument
 from ..specimens.database import SETS, find_slabs, record
 from ..specimens.features import features_of
+from ..specimens.spans import is_strip
 from ..specimens.tables import Labels
 from ..specimens.tables.entry import Entry
 
@@ -38,10 +39,9 @@ def kind_of(entry: Entry) -> str:
         return UNREAD
     if record(entry).shares_only:
         return "slabs with openings" if entry.given.openings else "controls of slabs with openings"
-    found = features_of(entry.given)
-    if any(own.name == "strip" for own in found):
+    if is_strip(entry.given):
         return BEAMS
-    features = [own.words for own in found if own.role == "part"]
+    features = [own.words for own in features_of(entry.given) if own.role == "part"]
     return f"slabs with {' and '.join(features)}" if features else ""
 
 

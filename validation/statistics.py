@@ -85,7 +85,9 @@ def by_method_apart(rows: Iterable[Row]) -> list[Figures]:
 def shares(rows: Sequence[Row], twins: Mapping[str, str]) -> list[Figures]:
     """Each slab's load as a share of its twin's, tested and predicted. What both have in common cancels."""
     found = []
-    for method, own in grouped((row for row in rows if row["ratio"]), "method").items():
+    for method, own in grouped(
+        (row for row in rows if row["ratio"] and not row["lower_bound"]), "method"
+    ).items():
         by_id = {row["id"]: row for row in own}
         for row in own:
             if twin := by_id.get(twins.get(row["id"], "")):

@@ -154,10 +154,14 @@ def _curves(rows: Sequence[Row]) -> Figure | None:
     figure = new_figure(max(2.7 * across, 4.5), 2.4 * down + 0.3)
     for index, row in enumerate(rows):
         axes = figure.add_subplot(down, across, index + 1)
-        axes.plot(*np.transpose(row["curves"]["test"]), color=MEASURED, label="test")
-        axes.plot(*np.transpose(row["curves"]["fe"]), color=SIMULATED, label="simulation")
+        test, fe = (np.transpose(row["curves"][name]) for name in ("test", "fe"))
+        axes.plot(*test, color=MEASURED, label="test")
+        axes.plot(*fe, color=SIMULATED, label="simulation")
+        # A long tail after the peak would squeeze what is compared.
+        right = min(axes.get_xlim()[1], 1.5 * max(test[0].max(), fe[0, fe[1].argmax()]))
         title = textwrap.shorten(row["id"], 34, placeholder=" …")
-        axes.set(title=title, xlabel="deflection (mm)", ylabel="load (kN)", xlim=(0, None), ylim=(0, None))
+        along = MEASURES[row.get("curves_along", "deflection")][0].lower()
+        axes.set(title=title, xlabel=along, ylabel="load (kN)", xlim=(0, right), ylim=(0, None))
     legend_below(figure)
     return figure
 

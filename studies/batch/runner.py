@@ -29,7 +29,7 @@ from .store import Store
 # The simulation reads none of these, so changing them keeps a stored result.
 _LABELS = {"id", "series", "source", "note", "measured"}
 _OF_THE_MACHINE = (MachineError, MemoryError, OSError, ImportError)  # these say nothing of a case
-_CURVE = ("deflection_mm", "load_kN", "bar_microstrain")
+_CURVE = ("deflection_mm", "load_kN", "bar_microstrain", "rotation_mrad")
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def wall_seconds(seconds: Sequence[float], ranks: int) -> float:
 
 
 def stored_curve(folder: str | Path, row: CaseRow) -> dict[str, list[float]] | None:
-    """Return the `deflection_mm`, `load_kN` and `bar_microstrain` histories of a row's case."""
+    """Return the histories of a row's case. Older folders lack `rotation_mrad`."""
     return (Store(folder).read(row["key"]) or {}).get("curve")
 
 
@@ -219,7 +219,7 @@ def _solve(case: Case, solver: Solver, pictures: bool) -> dict[str, Any]:
         result = solver.solve(case, pictures)
         return {
             "row": {**result.summary(), "error": None},
-            "curve": {name: getattr(result.curve, name) for name in _CURVE},
+            "curve": {name: getattr(result.curve, name, None) for name in _CURVE},
             "cracks": crack_record(result.fields) if pictures and result.fields else None,
         }
     except _OF_THE_MACHINE:

@@ -106,7 +106,7 @@ def test_an_equation_answers_for_the_kinds_of_slab_that_it_saw(tmp_path):
     only.save("studded")
     assert "does not cover plain slabs" in predict(SLAB, "studded").reason
     assert only.equation().against_tests.factor is None
-    assert "answers for 0 laboratory tests" in only.summary()["equations"][0]["no_design_factor"]
+    assert "answers for 2 laboratory tests" in only.summary()["equations"][0]["no_design_factor"]
 
 
 def test_the_design_factor_comes_from_tests_and_not_from_the_simulations(tmp_path):
