@@ -11,7 +11,7 @@ from typing import Any
 from ..materials.parameters import HELD_OUT, default_parameters
 from ..meshes.plan.grading import PRESETS, Resolution
 from ..specimens.details import Details, details_of
-from ..specimens.features import features_of, kind_of_slab
+from ..specimens.features import MATERIALS, features_of, kind_of_slab
 from .result import Result
 
 VALIDATED_FILE = Path(__file__).parent / "data" / "validated.json"
@@ -19,6 +19,7 @@ MARGIN = 1.02  # tables round their values
 THIN_BELOW_MM = 100.0  # tests of lesser depth scatter far more, against the formulas too
 RESTRAINING = 2.0  # times the longest overhang of any test
 HELD = 0.9  # the share of tests that a range should hold
+BEAMS_OFF = 0.08  # a mean of the beams that is further from 1 is told to every failure in one-way shear
 
 
 @cache
@@ -31,9 +32,25 @@ def depth_class(details: Details) -> str:
     return "thin" if details.d_mm < THIN_BELOW_MM else "ordinary"
 
 
+def legs_in_words(details: Details) -> str:
+    """Tests of one sort of leg say little of another, whose anchorage differs."""
+    return f"{MATERIALS[details.legs.material]} {details.legs.kind}" if details.legs else ""
+
+
 def quantities_of(details: Details) -> dict[str, float]:
     """Those that have a validated range."""
     d, column = details.d_mm, details.column_mm
+    if details.strip:
+        of_a_beam = {
+            "effective depth (mm)": d,
+            "concrete strength (MPa)": details.fc_MPa,
+            "reinforcement stiffness E rho (MPa)": details.layers[0].ratio * details.layers[0].E_MPa,
+            "shear span a/d": details.shear_span_mm / d,
+        }
+        if legs := details.legs:
+            ratio = legs.rails * legs.area_mm2 / (details.size_mm[1] * legs.spacing_mm)
+            of_a_beam["stirrups' share rho_w fy (MPa)"] = ratio * legs.strength_MPa
+        return of_a_beam
     return {
         "effective depth (mm)": d,
         "concrete strength (MPa)": details.fc_MPa,
@@ -47,6 +64,8 @@ def quantities_of(details: Details) -> dict[str, float]:
 
 def traits_of(details: Details) -> dict[str, float]:
     """The quantities along which the held-out errors are searched for a bias."""
+    if details.strip:  # most beams' cover is assumed
+        return quantities_of(details)
     return quantities_of(details) | {
         "overhang over d": overhang_of(details),
         "cover (h - d)/d": details.h_mm / details.d_mm - 1,
@@ -54,9 +73,9 @@ def traits_of(details: Details) -> dict[str, float]:
 
 
 def overhang_of(details: Details) -> float:
-    """Over d, on the side where it is shortest. A continuous bay has none."""
+    """Over d, on the side where it is shortest. A continuous bay has none, and a strip's is no ring."""
     overhang_mm = min(high - reach for high, reach in zip(details.high_mm, details.reach_mm, strict=True))
-    return 0.0 if details.rotation == "continuous" else overhang_mm / details.d_mm
+    return 0.0 if details.rotation == "continuous" or details.strip else overhang_mm / details.d_mm
 
 
 def interval_of(log_mean: float, log_sd: float, dof: float) -> tuple[float, float]:
@@ -71,7 +90,7 @@ def with_evidence(result: Result, own_law: bool = False) -> Result:
     """Add what the tests say to a solved slab. Every warning that applies is given, whichever others do."""
     details, features = details_of(result.specimen), features_of(result.specimen)
     name = kind_of_slab(result.specimen)
-    group = validated_groups().get(name)
+    group, one_way = validated_groups().get(name), result.failure_mode == "one-way-shear"
     if group is None:
         reasons = [f"the model has not been compared with tests of {name}"]
     else:
@@ -80,6 +99,10 @@ def with_evidence(result: Result, own_law: bool = False) -> Result:
             for own in features
             if own.evidence != "tests" or own.name not in group["features"]
         ]
+        if (legs := legs_in_words(details)) and legs not in group.get("legs", ()):
+            reasons.append(f"the model has not been compared with tests of {name} that have {legs}")
+    # The few slabs with studs vouch for no other slab with legs, and no code is compared with a strip.
+    slab_legs, untested = bool(details.legs) and not details.strip, bool(reasons)
     reasons += _trials(result.settings, own_law)
     overhang, longest = overhang_of(details), max(own["overhang"] for own in validated_groups().values())
     ring = [
@@ -91,20 +114,49 @@ def with_evidence(result: Result, own_law: bool = False) -> Result:
         f"results with {own.words} are checked against design codes only, not against tests, "
         "and can lie well above them; do not rely on more than the codes give"
         for own in features
-        if own.evidence == "codes"
+        if own.evidence == "codes" or (own.name == "legs" and slab_legs and untested)
     ]
+    if group and slab_legs and not (untested or own_law):
+        warnings.append(
+            "results with shear reinforcement rest on only {n} tests, from {series} series. Those had heavy "
+            "studs and failed near the column. Light studs and failures outside them are checked against "
+            "design codes only; there, do not rely on more than the codes give".format(**group["expected"])
+        )
     warnings += [own.caution for own in features if own.caution]
     if not own_law:
-        warnings += _outside_ranges(details, name if group else kind_of_slab(result.specimen, plain=True))
+        # A few slabs with studs span no range, and nearly every slab would lie outside it in every way.
+        warnings += _outside_ranges(details, name if group and not slab_legs else _usual_kind(details))
         warnings += _biases(details)
+        warnings += _one_way_bias(details) if one_way else ()
     result = replace(result, warnings=(*warnings, *result.warnings))
     if reasons or group is None:
         return replace(result, V_interval_reason="; ".join(reasons))
     expected = {"slabs": name, **_error_of(details, group), "held_out": HELD_OUT}
+    if one_way and not details.strip and (beams := _beams(stirrups=False)):
+        expected |= _spanning(expected, validated_groups()[beams][depth_class(details)]) | {"spans": beams}
     if not result.trusted:
         return replace(result, expected=expected, V_interval_reason="the result is not trusted")
     low, high = expected["interval"]
     return replace(result, expected=expected, V_interval_kN=(low * result.V_kN, high * result.V_kN))
+
+
+def _beams(stirrups: bool) -> str:
+    """The name of their group, if they have been validated."""
+    kinds = ((name, group["features"]) for name, group in validated_groups().items())
+    return next((name for name, own in kinds if "strip" in own and ("legs" in own) == stirrups), "")
+
+
+def _usual_kind(details: Details) -> str:
+    """The well-tested kind that is nearest: beams for a strip, and otherwise plain slabs with its bars."""
+    return _beams(bool(details.legs)) if details.strip else kind_of_slab(details.specimen, plain=True)
+
+
+def _spanning(*errors: dict[str, Any]) -> dict[str, Any]:
+    """The error whose range takes in each of theirs. The widest alone could miss another's bias."""
+    low, high = min(own["interval"][0] for own in errors), max(own["interval"][1] for own in errors)
+    dof = min(own["dof"] for own in errors)
+    log_sd = math.log(high / low) / 2 / math.log(interval_of(0.0, 1.0, dof)[1])
+    return {"interval": [low, high], "log_mean": math.log(low * high) / 2, "log_sd": log_sd, "dof": dof}
 
 
 def _error_of(details: Details, group: dict[str, Any]) -> dict[str, Any]:
@@ -125,9 +177,12 @@ def _error_of(details: Details, group: dict[str, Any]) -> dict[str, Any]:
 
 def lessened(expected: dict[str, Any]) -> str:
     """What must be added to the tests' figures where they do not hold in full."""
-    if (share := expected.get("feature_share")) is None:
-        return ""
-    return f". This feature is {share:.0%} of the least tested, and adds only that share of its error"
+    text = ""
+    if (share := expected.get("feature_share")) is not None:
+        text = f". This feature is {share:.0%} of the least tested, and adds only that share of its error"
+    if beams := expected.get("spans"):
+        text += f". It fails in one-way shear, so its range takes in that of {beams}"
+    return text
 
 
 def _trials(settings: dict[str, Any], own_law: bool) -> Iterator[str]:
@@ -156,13 +211,25 @@ def _outside_ranges(details: Details, name: str) -> Iterator[str]:
 
 
 def _biases(details: Details) -> Iterator[str]:
-    """A bias found on plain slabs is told to every slab: other kinds have few tests."""
-    traits = traits_of(details)
-    for bias in validated_groups().get(kind_of_slab(details.specimen, plain=True), {}).get("biases", ()):
+    """Plain slabs' biases are told to every slab, as other kinds have few tests. Beams have their own."""
+    traits, tested = traits_of(details), "beams" if details.strip else "plain slabs"
+    for bias in validated_groups().get(_usual_kind(details), {}).get("biases", ()):
         value, limit, side = traits[bias["quantity"]], bias["limit"], bias["side"]
         if value < limit if side == "below" else value > limit:
             yield (
                 f"the load is probably too {'high' if bias['mean'] < 1 else 'low'}: where {bias['quantity']} "
-                f"is {side} {limit:.3g}, {bias['n']} tests of plain slabs, from {bias['series']} series, "
+                f"is {side} {limit:.3g}, {bias['n']} tests of {tested}, from {bias['series']} series, "
                 f"reached {bias['mean']:.0%} of the simulated load on average"
+            )
+
+
+def _one_way_bias(details: Details) -> Iterator[str]:
+    """Legs round a column do not cross a whole slab's width, so it is held against beams with none."""
+    if name := _beams(stirrups=details.strip and bool(details.legs)):
+        n, series, mean = (validated_groups()[name]["expected"][key] for key in ("n", "series", "mean"))
+        if abs(mean - 1) > BEAMS_OFF:
+            yield (
+                f"the load is probably too {'high' if mean < 1 else 'low'}: it fails in one-way shear, and "
+                f"{n} tests of {name}, from {series} series, reached {mean:.0%} of the simulated load "
+                "on average"
             )

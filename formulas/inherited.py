@@ -85,7 +85,8 @@ def inherited(line: str) -> Inherited:
         return Inherited(text, _named_in(found[2]), found[1], limits)
     if (found := _BIAS.search(line)) and found[2] in QUANTITIES:
         limits = (float(found[4]), inf) if found[3] == "below" else (-inf, float(found[4]))
-        return Inherited(f"in the simulations that it was fitted to, {found[1]}", (), found[2], limits)
+        of_beams = ("strip",) * (" tests of beams, " in line)
+        return Inherited(f"in the simulations that it was fitted to, {found[1]}", of_beams, found[2], limits)
     if cautious := tuple(own.name for own in LISTED if own.caution and line.endswith(own.caution)):
         return as_it_is._replace(features=cautious)
     if found := _KIND.search(line):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..fe.evidence import depth_class, overhang_of, quantities_of, traits_of
+from ..fe.evidence import depth_class, legs_in_words, overhang_of, quantities_of, traits_of
 from ..specimens.database import record
 from ..specimens.details import Details, details_of
 from ..specimens.features import features_of, kind_of_slab
@@ -83,7 +83,11 @@ class Evidence:
                 "expected": self._expected(name) | held.get(name, {}),
             }
             groups[name] |= {depth: _described(self._spread(name, depth)) for depth in ("ordinary", "thin")}
-            if name == self._plain(name):  # one law serves both kinds of bar, so their tests are pooled
+            if legs := sorted(set(filter(None, map(legs_in_words, slabs)))):
+                groups[name]["legs"] = legs
+            if slabs[0].strip:
+                groups[name]["biases"] = list(biases(rows, self.details, groups[name]["expected"]["mean"]))
+            elif name == self._plain(name):  # one law serves both kinds of bar, so their tests are pooled
                 groups[name]["biases"] = list(
                     biases([row for own in self._plain_kinds() for row in own], self.details)
                 )
@@ -129,8 +133,13 @@ def _described(spread: Spread) -> dict[str, Any]:
     }
 
 
-def biases(rows: Sequence[Test], details: Mapping[str, Details]) -> Iterator[dict[str, Any]]:
-    """Each end of a quantity's range at which the tests are off, and half as far without any one series."""
+def biases(
+    rows: Sequence[Test], details: Mapping[str, Details], told: float = 1.0
+) -> Iterator[dict[str, Any]]:
+    """Each end of a quantity's range at which the tests are off, and half as far without any one series.
+
+    It must also lie half as far beyond `told`, the mean that results give anyway.
+    """
     traits = {row.id: traits_of(details[row.id]) for row in rows}
     for quantity, (side, sign) in product(traits[rows[0].id], (("below", 1), ("above", -1))):
         values = np.array([sign * traits[row.id][quantity] for row in rows])
@@ -141,7 +150,10 @@ def biases(rows: Sequence[Test], details: Mapping[str, Details]) -> Iterator[dic
             ratios = np.concatenate(series)
             off = ratios.mean() - 1
             without = [(ratios.sum() - sum(own)) / (len(ratios) - len(own)) - 1 for own in series]
-            if abs(off) > LEAST_BIAS and min(np.sign(off) * np.array(without)) > LEAST_BIAS / 2:
+            if (
+                abs(off) > LEAST_BIAS
+                and min(np.sign(off) * np.array([*without, 1 + off - told])) > LEAST_BIAS / 2
+            ):
                 found = {"n": len(ratios), "series": len(series), "mean": round(float(1 + off), 3)}
                 yield {"quantity": quantity, "side": side, "limit": sign * limit} | found
                 break

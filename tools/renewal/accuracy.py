@@ -25,6 +25,7 @@ from punchfe.tools.renewal.campaign import (
     Stage,
     laboratory_slabs,
 )
+from punchfe.tools.renewal.shear_tables import beam_table, stud_table
 from punchfe.validation.calibration import adjusted
 from punchfe.validation.calibration.fitting import Calibration, calibrate, probes_of
 from punchfe.validation.comparison import Validation
@@ -32,7 +33,7 @@ from punchfe.validation.deformations import MEASURES, measured_pairs
 from punchfe.validation.expectations import Evidence
 from punchfe.validation.predictions import FE
 from punchfe.validation.rows import Figures, Row
-from punchfe.validation.selection import Selection
+from punchfe.validation.selection import BEAMS, Selection
 from punchfe.validation.spread import parts_of
 from punchfe.validation.statistics import beside_formulas, counts, failure_modes, grouped, scatter
 
@@ -43,7 +44,7 @@ WORST_LISTED = 10
 CONFIRMED, RESERVED = "… confirmed, and not flexural", "Reserved from that choice, concentric"
 PLOTS = """![Simulated against measured deformations at the peak](images/validation-deformations.png)
 
-![Measured and simulated load against deflection](images/validation-curves.png)"""
+![Measured and simulated load against deflection or rotation](images/validation-curves.png)"""
 
 
 def calibration_cases() -> list[Case]:
@@ -120,6 +121,8 @@ def validation_blocks(found: Validation, evidence: Evidence) -> Blocks:
         "cones": cone_tables(found),
         "openings": opening_table(found),
         "banded": band_table(found),
+        "studs": stud_table(found, rows_of(found, "studs")),
+        "beams": beam_table(found, rows_of(found, "beams")),
         "ranges": range_table(evidence),
         "biases": bias_table(),
     }
@@ -183,7 +186,8 @@ def summary_table(found: Validation) -> str:
                 "Least CoV of a formula, %": best_formula(found, rows),
             }
         )
-    rows, trusted = found.simulated, sum(row["trusted"] for row in found.simulated)
+    rows = [row for row in found.simulated if row["kind"] != BEAMS]
+    trusted = sum(row["trusted"] for row in rows)
     total = f"Of all {len(rows)} slabs, {trusted} are trusted ({percent(trusted / len(rows))} %)"
     lost = ", ".join(row["id"] for row in rows if row["error"])
     return f"{markdown(lines, words=1)}\n\n{total}, and {lost or 'none'} ended without a load."
@@ -375,7 +379,5 @@ def draw(found: Validation) -> None:
 
 STAGES = (
     Stage("calibration", "the parameters and their folds", calibration_cases, renew_calibration),
-    Stage(
-        "validation", "accuracy, ranges, cones, openings, bands, README", validation_cases, renew_validation
-    ),
+    Stage("validation", "accuracy, ranges, features, beams, README", validation_cases, renew_validation),
 )

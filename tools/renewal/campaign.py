@@ -32,7 +32,7 @@ README, MODEL, VALIDATION, STUDIES = (
 IMAGES = ROOT / "docs" / "images"
 SETS = (
     *("frp", "steel", "steel-moment", "moment", "edge", "decks", "strengthened"),
-    *("hemzah2019", "atena2024", "openings", "banded"),
+    *("hemzah2019", "atena2024", "openings", "banded", "studs", "beams"),
 )
 
 Blocks = dict[str, str]
