@@ -8,10 +8,11 @@ import numpy as np
 
 from ..materials.arrays import Array
 from ..specimens.details import BarLayer, Details, Strips
-from ..specimens.parts import Hole
+from ..specimens.legs import STEEL_ULTIMATE_STRAIN
+from ..specimens.parts import Hole, Panel
 from .setup import End
 
-TRIMMING = "trimming"
+TRIMMING, PANEL_BARS = "trimming", "panel_bars"
 TRIMMING_SPACING_MM, TRIMMING_SPACING_DIAMETERS = 50.0, 2.5  # the larger holds
 
 
@@ -127,6 +128,31 @@ def _trimming_runs(details: Details, hole: Hole) -> Iterator[Run]:
             yield Run(*line, (max(start, low), min(end, high)), ends)
 
 
+def _panel_runs(details: Details, panel: Panel) -> Iterator[Run]:
+    """The mat on a drop panel's flat face. The concrete that takes up a bar's bond lies within the panel."""
+    if (bars := panel.bars) is None:
+        return
+    diameter, inset = bars.diameter_mm, panel.cover_mm + bars.diameter_mm / 2
+    section = (diameter, math.pi * diameter**2 / 4)
+    steel = (200_000.0, bars.fy_MPa, 1.2 * bars.fy_MPa, STEEL_ULTIMATE_STRAIN)
+    for axis in (0, 1):
+        z, side = inset + axis * diameter - panel.depth_mm, panel.face_mm[1 - axis] / 2
+        layer = BarLayer(
+            PANEL_BARS, PANEL_BARS, axis, "steel", math.nan, z, bars.spacing_mm, *section, *steel,
+            bond="ribbed", anchored=True, count=None, lap=None,
+        )  # fmt: skip
+        for offset in bars.lines_mm(side - inset):
+            width, half = (
+                min(bars.spacing_mm, 1.5 * details.h_mm, 2 * (side - abs(offset))),
+                panel.face_mm[axis] / 2,
+            )
+            if panel.shape == "circular":
+                half = math.sqrt(max(half**2 - (abs(offset) + width / 2) ** 2, 0.0))
+            if half > 2 * inset and offset >= details.low_mm[1 - axis] + inset:
+                ends = max(-half, details.low_mm[axis]) + inset, half - inset
+                yield Run(layer, axis, offset, z, width, ends, ("hooked", "hooked"))
+
+
 def _strip_runs(details: Details, strips: Strips, widest_mm: float) -> Iterator[Run]:
     """A sheet or a wide strip is split into narrow ones, so that it can come off bit by bit."""
     half = strips.length_mm / 2
@@ -160,6 +186,8 @@ def _cut(run: Run, hole: Hole, cover_mm: float) -> Iterator[Run]:
 def runs_of(details: Details, widest_strip_mm: float) -> list[Run]:
     runs = [run for layer in details.layers for run in _mat_runs(details, layer)]
     runs += [run for hole in details.openings for run in _trimming_runs(details, hole)]
+    if details.panel:
+        runs += _panel_runs(details, details.panel)
     if details.strips:
         runs += _strip_runs(details, details.strips, widest_strip_mm)
     for hole in details.openings:

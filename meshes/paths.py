@@ -8,11 +8,12 @@ import numpy as np
 
 from ..materials.arrays import Array
 from ..specimens.details import BarLayer, Details, Strips
-from ..specimens.legs import Legs
-from .bar_layout import Run, offsets_mm, runs_of
+from ..specimens.legs import BEND_DIAMETERS, STEEL_ULTIMATE_STRAIN, Legs
+from ..specimens.parts import Panel, Point, from_outline_mm
+from .bar_layout import PANEL_BARS, Run, offsets_mm, runs_of
 from .plan.grading import Grading
 from .regions import Regions, regions_of
-from .setup import LEGS, BarLaw, BarPath, Bond
+from .setup import LEGS, PANEL_BENDS, PANEL_TIES, BarLaw, BarPath, Bond
 
 LEG_ELEMENTS = 8
 DISC_PER_DEPTH = 0.4  # a leg bears on a disc of about the width over which a head spreads its force
@@ -25,7 +26,9 @@ def bar_paths(details: Details, grading: Grading, mirrored: tuple[bool, bool]) -
     regions, runs = regions_of(details), runs_of(details, 3 * grading.cell_mm)
     parts = (part for run in runs if (part := _modelled(run, regions, grading, mirrored)))
     paths = [_path(details, *part) for part in parts]
-    return (*paths, *(_leg_paths(regions, details.legs, mirrored) if details.legs else ()))
+    paths += _leg_paths(regions, details.legs, mirrored) if details.legs else ()
+    paths += _cage_paths(details, details.panel, runs, mirrored) if details.panel else ()
+    return tuple(paths)
 
 
 def shares_of(points_mm: Array, mirrored: tuple[bool, bool]) -> Array:
@@ -41,6 +44,36 @@ def bearing_area_mm2(diameter_mm: float, head_mm: float, bend_radius_mm: float) 
     return diameter_mm * (min(bend_radius_mm, BEARING_BEND_DIAMETERS * diameter_mm) + diameter_mm)
 
 
+def _upright_mm(point_mm: Point, foot_mm: float, top_mm: float) -> Array:
+    z = np.linspace(foot_mm, top_mm, LEG_ELEMENTS + 1)
+    return np.column_stack([np.tile(point_mm, (len(z), 1)), z])
+
+
+def _cage_paths(
+    details: Details, panel: Panel, runs: list[Run], mirrored: tuple[bool, bool]
+) -> Iterator[BarPath]:
+    """A drop panel's ties and the bent-up ends of its bars. Each rises to the main mat like a stirrup."""
+    ties = panel.tie_points_mm(details.column_mm, details.low_mm, details.openings)
+    feet = [(PANEL_TIES, panel.ties, point, panel.cover_mm - panel.depth_at_mm(point)) for point in ties]
+    feet += [
+        (PANEL_BENDS, panel.bars, (run.offset_mm, at) if run.axis else (at, run.offset_mm), run.z_mm)
+        for run in runs
+        if isinstance(run.source, BarLayer) and run.source.mat == PANEL_BARS
+        for at, end in zip(run.ends_mm, run.ends, strict=True)
+        if end == "hooked"
+    ]
+    for name, steel, point, foot in feet:
+        if steel and (share := float(shares_of(np.array(point), mirrored))):
+            diameter, fy = steel.diameter_mm, steel.fy_MPa
+            bearing = bearing_area_mm2(diameter, 0.0, BEND_DIAMETERS * diameter)
+            # A disc that passed the panel's edge would hold the foot by the slab above.
+            disc = min(DISC_PER_DEPTH * details.d_mm, -2 * from_outline_mm(panel.shape, panel.size_mm, point))
+            bond = Bond("ribbed", math.pi * diameter, disc, anchors=((0, bearing), (LEG_ELEMENTS, bearing)))
+            law = BarLaw("steel", 200_000.0, fy, 1.2 * fy, STEEL_ULTIMATE_STRAIN)
+            nodes, area = _upright_mm(point, foot, details.d_mm), math.pi * diameter**2 / 4
+            yield BarPath("ties", name, nodes, area, diameter, law, bond, share=share, main=False)
+
+
 def _leg_paths(regions: Regions, legs: Legs, mirrored: tuple[bool, bool]) -> Iterator[BarPath]:
     """A leg that stands in a drop panel runs down into it."""
     bend, diameter = legs.strength_MPa if legs.material == "frp" else None, legs.diameter_mm
@@ -51,8 +84,7 @@ def _leg_paths(regions: Regions, legs: Legs, mirrored: tuple[bool, bool]) -> Ite
     for leg in legs.places:
         if share := float(shares_of(np.array(leg.point_mm), mirrored)):
             foot = regions.soffit_mm(leg.point_mm) + legs.cover_mm
-            z = np.linspace(foot, regions.h_mm - legs.cover_mm, LEG_ELEMENTS + 1)
-            nodes = np.column_stack([np.tile(leg.point_mm, (len(z), 1)), z])
+            nodes = _upright_mm(leg.point_mm, foot, regions.h_mm - legs.cover_mm)
             yield BarPath("legs", LEGS, nodes, legs.area_mm2, diameter, law, bond, share=share, main=False)
 
 

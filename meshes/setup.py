@@ -20,6 +20,8 @@ from .slab import SlabMesh
 type End = Literal["free", "hooked", "cut"]  # a cut end lies at an opening, and slips under any load
 
 LEGS = "shear reinforcement"  # the name of the legs' paths
+PANEL_BENDS, PANEL_TIES = "panel bends", "panel ties"  # those of the upright steel of a drop panel
+UPRIGHT = (LEGS, PANEL_BENDS, PANEL_TIES)
 
 
 @dataclass(frozen=True)

@@ -122,7 +122,7 @@ LISTED = (
         "legs", {"shear_reinforcement": _LEGS}, "shear reinforcement", plural="shear reinforcement",
         shown=lambda own: f"{own.perimeters} {f'x {own.rails}' if own.rails else 'perimeters of'} "
         f"{own.kind or 'studs'} of {own.diameter_mm:g} mm",
-        check=checks.check_legs, mirror=images.LEGS, evidence="codes", in_formulas=True,
+        check=checks.check_legs, mirror=images.LEGS, evidence="tests", in_formulas=True,
     ),
     Feature(
         "openings",
@@ -142,6 +142,16 @@ LISTED = (
         check=checks.check_panel, mirror=images.CENTRED, evidence="codes", in_formulas=True,
         caution="the load of a slab with a drop panel depends on the pace of loading, which its self-checks "
         "do not show; a slower loading can give a fifth less",
+    ),
+    Feature(
+        "panel bars", {"drop_panel.bars": "diameter_mm spacing_mm cover_mm fy_MPa"}, "a mat in the panel",
+        "unsaid", shown=lambda own: f"panel bars of {own.diameter_mm:g} at {own.spacing_mm:g} mm",
+        mirror=images.CENTRED, ignored="the drop panel's own bars are ignored",
+    ),
+    Feature(
+        "panel ties", {"drop_panel.ties": "diameter_mm spacing_mm fy_MPa"}, "ties in the panel", "unsaid",
+        shown=lambda own: f"panel ties of {own.diameter_mm:g} at {own.spacing_mm:g} mm",
+        mirror=images.CENTRED, ignored="the drop panel's ties are ignored",
     ),
     Feature(
         "band", {"bars.band": f"width_mm {_AMOUNT}"}, "a band of bars", plural="banded bars",

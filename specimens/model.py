@@ -184,6 +184,23 @@ class ShearReinforcement(Section):
     in_openings: Literal["refuse", "omit"] | None = None  # what becomes of legs that fall in an opening
 
 
+class PanelTies(Section):
+    """Upright steel ties on a square grid, from a drop panel's face to the slab's main mat."""
+
+    diameter_mm: float
+    spacing_mm: float
+    fy_MPa: float | None = None
+
+
+class PanelBars(Section):
+    """A steel mat near a drop panel's face. Its bars are bent up at the edge, into the slab."""
+
+    diameter_mm: float
+    spacing_mm: float
+    cover_mm: float | None = None
+    fy_MPa: float | None = None
+
+
 class DropPanel(Section):
     """A thickening on the loaded face, centred on the column and in its shape. A free edge cuts it off."""
 
@@ -191,6 +208,8 @@ class DropPanel(Section):
     width_mm: float | None = None
     depth_mm: float  # added to the slab's thickness
     taper_mm: float | None = None  # the width in plan of its sloping edge, which lies inside length_mm
+    bars: PanelBars | None = None
+    ties: PanelTies | None = None
 
 
 class Gauge(Section):

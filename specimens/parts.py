@@ -1,5 +1,6 @@
 """Openings, drop panels and gauges, with every gap filled."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from .model import GaugeKind, Shape, Specimen
 Point = tuple[float, float]
 
 TRIMMING_ANCHORAGE_DIAMETERS = 40.0
+PANEL_COVER_MM = 25.0
 
 
 def from_outline_mm(shape: Shape, size_mm: Point, point: Point) -> float:
@@ -47,6 +49,20 @@ class Hole:
 
 
 @dataclass(frozen=True)
+class PanelSteel:
+    """A drop panel's mat, or its ties."""
+
+    diameter_mm: float
+    spacing_mm: float
+    fy_MPa: float
+
+    def lines_mm(self, reach_mm: float) -> list[float]:
+        """Those of its grid within a reach of the column axis, which they straddle."""
+        count = math.floor(reach_mm / self.spacing_mm + 0.5 + 1e-9)
+        return [(line + 0.5) * self.spacing_mm for line in range(-count, count)]
+
+
+@dataclass(frozen=True)
 class Panel:
     """A drop panel fills z from -depth_mm to 0. It is centred on the column axis; a free edge cuts it off."""
 
@@ -54,6 +70,28 @@ class Panel:
     size_mm: Point  # at z = 0; at z = -depth_mm it is smaller by taper_mm on every side
     depth_mm: float
     taper_mm: float
+    bars: PanelSteel | None = None
+    ties: PanelSteel | None = None
+    cover_mm: float = 0.0  # of both, at the face and at the edge
+
+    @property
+    def face_mm(self) -> Point:
+        """The size of its flat face."""
+        return self.size_mm[0] - 2 * self.taper_mm, self.size_mm[1] - 2 * self.taper_mm
+
+    def tie_points_mm(self, column_mm: Point, low_mm: Point, holes: tuple[Hole, ...]) -> list[Point]:
+        """The grid's points beside the column that have their cover all round."""
+        if self.ties is None:
+            return []
+        clear = self.cover_mm + self.ties.diameter_mm / 2
+        return [
+            (x, y)
+            for x, y in itertools.product(*(self.ties.lines_mm(size / 2) for size in self.size_mm))
+            if from_outline_mm(self.shape, column_mm, (x, y)) > 0
+            and self.depth_at_mm((x, y)) > self.cover_mm
+            and min(-from_outline_mm(self.shape, self.size_mm, (x, y)), x - low_mm[0], y - low_mm[1]) >= clear
+            and all(hole.distance_mm((x, y)) >= clear for hole in holes)
+        ]
 
     def depth_at_mm(self, point: Point) -> float:
         """What the panel adds to the slab's thickness at a point in plan."""
@@ -96,7 +134,18 @@ def panel_of(specimen: Specimen, shape: Shape, column_mm: Point, used: Defaults)
         # It reaches equally far from every face of the column.
         width = used.pick("drop_panel.width_mm", panel.width_mm, width - column_mm[0] + column_mm[1])
     taper = used.pick("drop_panel.taper_mm", panel.taper_mm, 0.0)
-    return Panel(shape, (panel.length_mm, width), panel.depth_mm, taper)
+    bars, ties = (
+        PanelSteel(own.diameter_mm, own.spacing_mm, used.pick(f"drop_panel.{name}.fy_MPa", own.fy_MPa, 500.0))
+        if own
+        else None
+        for name, own in (("bars", panel.bars), ("ties", panel.ties))
+    )
+    cover = min(PANEL_COVER_MM, panel.depth_mm / 4)
+    if panel.bars:
+        cover = used.pick("drop_panel.bars.cover_mm", panel.bars.cover_mm, cover)
+    return Panel(
+        shape, (panel.length_mm, width), panel.depth_mm, taper, bars, ties, cover if bars or ties else 0.0
+    )
 
 
 def gauges_of(specimen: Specimen, panel: Panel | None) -> tuple[GaugePoint, ...]:

@@ -145,6 +145,10 @@ class _Change:
     def column(self) -> None:
         if not self.resized:
             return
+        if self.was.strip:
+            key = min(self.ratios.keys() & {"aspect_ratio", "b0_over_d"})
+            remedy = "has no meaning in a strip; vary column.c1_mm, or column.c2_mm with slab.width_mm"
+            raise InputError(key, self.ratios[key], remedy)
         c1, c2 = self.sides
         if aspect := self.ratios.get("aspect_ratio"):
             if aspect < 1 or (self.circular and aspect != 1):
@@ -234,9 +238,14 @@ class _Change:
             asked = any(f"{mat}.{name}" in self.keys for name in ("count", "spacing_mm", "ratio_pct"))
             if not layers or asked:
                 continue
-            x, y = layers
-            if x.count:
+            x, y = layers[0], layers[-1]
+            if x.count and not self.was.strip:
                 self.put(f"{mat}.spacing_mm", x.spacing_mm)
             y_asked = any(f"{mat}.y.{name}" in self.keys for name in ("count", "spacing_mm", "ratio_pct"))
-            if y.count and not y_asked and (y.spacing_mm != x.spacing_mm or getattr(self.base, mat).y):
+            if (
+                y.axis
+                and y.count
+                and not y_asked
+                and (y.spacing_mm != x.spacing_mm or getattr(self.base, mat).y)
+            ):
                 self.put(f"{mat}.y.spacing_mm", y.spacing_mm)

@@ -31,6 +31,7 @@ PARTS = (
     "column",
     *(f"{group}_along_{axis}" for group in _GROUPS for axis in "xy"),
     "shear_reinforcement",
+    *(f"panel_{name}" for name in ("bars_along_x", "bars_along_y", "bends", "ties")),
 )
 
 

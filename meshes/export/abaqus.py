@@ -63,6 +63,8 @@ def _notes(title: str, setup: Setup) -> Iterator[str]:
             "- Studs and stirrups are embedded trusses with no heads or bends. They are stiffer than ours, "
             "and their anchorage depends on the cell size. An FRP stirrup has its bend's strength all along."
         )
+    if any(path.kind == "ties" for path in setup.paths):
+        yield "- A drop panel's ties and the bent-up ends of its bars are embedded trusses with no bends."
     yield "- Rupture of a bar is steep softening. Hourglass control is Abaqus's own."
     if setup.stages[1:]:
         yield "- FRP bonded under load flows freely in step PRELOAD. Later it yields at its strength."

@@ -20,5 +20,5 @@ def strip_quads(grading: Grading) -> Quads:
     y = np.linspace(0.0, grading.belts[0].half_mm[1], grading.along[1] + 1)
     points = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
     first = np.arange(len(points)).reshape(len(x), len(y))[:-1, :-1].ravel()
-    corners = first[:, None] + [0, len(y), len(y) + 1, 1]
+    corners = np.column_stack([first, first + len(y), first + len(y) + 1, first + 1])
     return Quads(points, corners, np.where(first // len(y) < grading.core.count, COLUMN, SLAB))

@@ -7,7 +7,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
-from ...meshes.setup import LEGS
+from ...meshes.setup import UPRIGHT
 from .cracks import top_of_scale
 from .sections import principal, whole_bars
 from .set_up import draw_set_up
@@ -16,17 +16,24 @@ from .style import SIMULATED, WIDE_IN, new_figure, plot_style
 from .views import Slab
 
 BESIDE = (1.03, 0.0, 0.035, 1.0)  # a colour bar's place
+FLATTEST = 0.4  # a strip's plan is stretched to this share of its length, or nothing would show
 
 
 def draw_plan(axes: Axes, slab: Slab, colour: str = SIMULATED, legs: bool = True) -> PathPatch:
     """All of a plan that does not change with the load. Return the slab's edges."""
     edges = draw_outline(axes, slab.face.section)
     draw_set_up(axes, slab.layout, colour, legs)
+    length, width = slab.regions.slab.size_mm
+    if slab.regions.strip and width < FLATTEST * length:
+        axes.set(
+            aspect=FLATTEST * length / width, ylim=(-0.55 * width, 0.55 * width), ylabel="y (mm), stretched"
+        )
     return edges
 
 
 def pairs_of_plans(slab: Slab, rows: int) -> Figure:
     length, width = slab.regions.slab.size_mm
+    width = max(width, FLATTEST * length * slab.regions.strip)
     figure = new_figure(WIDE_IN, rows * (0.75 + 3.6 * min(width / length, 1.4)))
     figure.set_layout_engine("constrained", wspace=0.06)
     return figure
@@ -53,7 +60,7 @@ def bars_figure(slab: Slab) -> Figure:
     fields = slab.fields
     ends, source = whole_bars(fields)
     groups = np.array([name.partition(" along ")[0] for name in fields.layer_names])[fields.bar_layer[source]]
-    names = [name for name in dict.fromkeys(groups.tolist()) if not name.startswith(LEGS)]
+    names = [name for name in dict.fromkeys(groups.tolist()) if not name.startswith(UPRIGHT)]
     figure = pairs_of_plans(slab, len(names))
     quantities = (
         ("Strain (microstrain)", fields.peak.bar_microstrain, "viridis_r"),

@@ -91,6 +91,7 @@ def legs_figure(slab: Slab, strains: LegStrains) -> Figure:
     plot.axhline(strains.limit, color=MEASURED, linestyle="--", linewidth=1.0, label=limit)
     if max(strains.peak.max(), strains.final.max()) > 5 * strains.limit:
         plot.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(strains.limit)))
+        plot.yaxis.set_major_formatter("{x:g}")
     plot.set(xlabel="Distance from the column face (mm)", ylabel="Strain (microstrain)", xlim=(0, None))
     legend_below(figure)
     return figure

@@ -6,10 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
+from ...meshes.bar_layout import PANEL_BARS
 from ...meshes.building import layout_of
 from ...meshes.outlines import Outline
 from ...meshes.regions import Regions
-from ...meshes.setup import Layout, Pads
+from ...meshes.setup import PANEL_BENDS, PANEL_TIES, Layout, Pads
 from ...specimens.checking import check_specimen
 from ...specimens.details import details_of
 from ...specimens.model import Specimen
@@ -53,7 +54,14 @@ def _draw_section(axes: Axes, layout: Layout, outline: shapely.Polygon) -> None:
     axes.fill_between([-half, half], *ends, facecolor=COLUMN, edgecolor=INK, linewidth=0.7)
     axes.add_patch(PathPatch(path_of(cut), facecolor=CONCRETE, edgecolor=INK))
     for z in {path.nodes_mm[0, 2] for path in layout.paths if path.kind == "bars" and path.axis == 0}:
-        axes.hlines([z] * len(spans), spans[:, 0], spans[:, 1], colors=BAR)
+        if z > 0:
+            axes.hlines([z] * len(spans), spans[:, 0], spans[:, 1], colors=BAR)
+    for name in (f"{PANEL_BARS} along x", PANEL_BENDS, PANEL_TIES):  # the row that is nearest to the cut
+        cage = [path.nodes_mm for path in layout.paths if path.name == name]
+        nearest = min((abs(nodes[0, 1]) for nodes in cage), default=0.0)
+        for nodes in cage:
+            if abs(nodes[0, 1]) < nearest + 1:
+                axes.plot(nodes[:, 0], nodes[:, 2], color=BAR, linewidth=1.0)
     if legs := regions.legs:
         places = half + legs.first_mm + legs.spacing_mm * np.arange(legs.perimeters)
         places = places if regions.free_edge[0] else np.r_[-places, places]

@@ -45,7 +45,13 @@ def draw_outline(axes: Axes, section: Section) -> PathPatch:
 
 def shade(axes: Axes, edges: PathPatch, section: Section, strains: Array, top: float) -> None:
     colours = STRAIN_COLOURS(section.whole_image(principal(strains) / top).clip(0.0, 1.0), bytes=True)
-    image = axes.imshow(colours, extent=section.whole_extent_mm, origin="lower", interpolation="bilinear")
+    image = axes.imshow(
+        colours,
+        extent=section.whole_extent_mm,
+        origin="lower",
+        interpolation="bilinear",
+        aspect=axes.get_aspect(),
+    )
     _clip(axes, image, edges)
 
 

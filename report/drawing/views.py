@@ -58,6 +58,11 @@ class Slab:
     def punched(self) -> bool:
         return "punch" in self.result.failure_mode
 
+    @property
+    def sheared(self) -> bool:
+        """Whether it failed on one crack."""
+        return self.punched or self.result.failure_mode in ("one-way-shear", "panel-splitting")
+
     @cached_property
     def is_leg(self) -> NDArray[np.bool_]:
         """For each of the bars' segments, whether it belongs to a stud or a stirrup."""
@@ -108,5 +113,5 @@ class Slab:
         peak, final = (
             section.strains(state.displacement_mm) for state in (self.fields.peak, self.fields.final)
         )
-        failure = failure_crack(section, final - peak) if self.punched and 2 in section.axes else None
+        failure = failure_crack(section, final - peak) if self.sheared and 2 in section.axes else None
         return View(section, peak, final, trace_cracks(section, peak, spacing_mm), failure)

@@ -163,6 +163,7 @@ def draw_page(drawing: Drawing) -> tuple[str, dict[str, Figure]]:
         images=images,
         steps=slider_of(drawing.slab) if drawing.slab else None,
         fell=drawing.slab and drawing.slab.fell,
+        sheared=drawing.slab and drawing.slab.sheared,
         legs=drawing.legs,
         fault=drawing.fault,
         assumed={key: _text(given.get(key, "")) for key in specimen.assumed},

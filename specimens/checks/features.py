@@ -7,11 +7,12 @@ from typing import Any
 from ...files.errors import InputError
 from ..details import BarLayer, Details
 from ..legs import Legs, arms_of
-from ..parts import GaugePoint, Hole, Point
+from ..parts import GaugePoint, Hole, Panel, Point
 from .geometry import MOST_RATIO, TOUCHING_MM, inside_slab_mm
 
 SLIVER_MM = 10.0  # narrower concrete can be neither cast nor meshed
 LEAST_INCHES = 0.2  # no leg is sold thinner
+MOST_CAGE_LINES = 60  # each way; real cages have a third of that
 LEGS = "shear_reinforcement"
 
 
@@ -122,6 +123,33 @@ def check_panel(details: Details, given: dict[str, Any]) -> None:
             f"is what the panel adds to the thickness; give at most three times that, {3 * details.h_mm:g}"
         )
         raise InputError("drop_panel.depth_mm", panel.depth_mm, remedy)
+    _check_cage(details, panel, known)
+
+
+def _check_cage(details: Details, panel: Panel, known: dict[str, Any]) -> None:
+    def refuse(name: str, remedy: str) -> InputError:
+        return InputError(f"drop_panel.{name}", known[f"drop_panel.{name}"], remedy)
+
+    for table, own in (("bars", panel.bars), ("ties", panel.ties)):
+        if own and own.spacing_mm < (least := max(2 * own.diameter_mm, max(panel.size_mm) / MOST_CAGE_LINES)):
+            raise refuse(f"{table}.spacing_mm", f"crowds the panel; give at least {math.ceil(least)}")
+    if bars := panel.bars:
+        if panel.cover_mm + 2 * bars.diameter_mm > panel.depth_mm:
+            remedy = (
+                f"puts the mat above the panel, which must hold two layers and {panel.cover_mm:g} mm of "
+                f"cover in its depth of {panel.depth_mm:g} mm; use thinner bars or less cover"
+            )
+            raise refuse("bars.diameter_mm", remedy)
+        inset = panel.cover_mm + bars.diameter_mm
+        if min(face - side for face, side in zip(panel.face_mm, details.column_mm, strict=True)) < 2 * inset:
+            remedy = (
+                f"leaves no flat face for a mat; let that pass the column by {inset:g} mm, or give only ties"
+            )
+            raise refuse("taper_mm" if panel.taper_mm else "length_mm", remedy)
+        if bars.spacing_mm > (most := min(panel.face_mm) / 2):
+            raise refuse("bars.spacing_mm", f"leaves fewer than two bars each way; give at most {most:g}")
+    if panel.ties and not panel.tie_points_mm(details.column_mm, details.low_mm, details.openings):
+        raise refuse("ties.spacing_mm", "leaves no tie between the column and the panel's edge; reduce it")
 
 
 def _check_opening(details: Details, hole: Hole, table: str) -> None:

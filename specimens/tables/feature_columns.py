@@ -50,6 +50,8 @@ def add_features(row: Values, hinted: Mapping[str, str], keys: dict[str, Any]) -
 
 def _lacking(feature: str, row: Values) -> list[str]:
     lacking = [group[0] for group in _NEEDS[feature] if not any(name in row for name in group)]
+    if row.get("shear_layout") == "grid":
+        lacking = [name for name in lacking if name != "shear_rails"]
     if feature == "openings":
         if "opening_shape" not in row and "opening_diameter_mm" not in row and "opening_width_mm" not in row:
             lacking.append("opening_shape")

@@ -29,7 +29,7 @@ REACH = 6.0  # standard deviations, beyond which nothing is counted
 # Each input's source of scatter.
 SOURCES = {"concrete": "concrete", "bar_strength": "bars", "bar_modulus": "bars", "depth": "depth"}
 
-_REINFORCEMENT = r"(bars|second_bars|shear_reinforcement|strengthening)(\.y)?\."
+_REINFORCEMENT = r"(bars|second_bars|shear_reinforcement|strengthening|drop_panel\.(bars|ties))(\.y)?\."
 _STRENGTHS, _MODULI = _REINFORCEMENT + "f[yu]_MPa", _REINFORCEMENT + "E_GPa"
 # A value that the file gives follows the strength by Model Code 2010's power, as its default would.
 _FOLLOW_STRENGTH = {"concrete.ft_MPa": 2 / 3, "concrete.E_GPa": 1 / 3, "concrete.Gf_N_per_mm": 0.18}

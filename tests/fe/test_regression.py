@@ -22,6 +22,7 @@ VARIED = {
 }
 PINNED_KN = {
     "banded": 419.2,
+    "beam": 195.4,
     "corner": 165.9,
     "deck": 623.6,
     "drop_panel": 650.6,
@@ -58,7 +59,7 @@ def test_every_example_is_pinned():
 def test_a_slab_gives_the_load_that_it_gave(name):
     result = solved(name)
     assert result.trusted, result.advice
-    assert "punching" in result.failure_mode
+    assert result.failure_mode in ("punching", "flexure-punching", "one-way-shear")
     assert result.V_kN == pytest.approx(PINNED_KN[name], rel=NOISE)
 
 

@@ -37,6 +37,7 @@ SQUARE = specimen_from_dict(
     }
 )
 SHEET = {"form": "sheet", "thickness_mm": 0.3, "E_GPa": 230, "fu_MPa": 3500}
+CAGE = {"diameter_mm": 8, "spacing_mm": 150}
 SET_UPS = {path.stem: path for path in sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))} | {
     "square": {},
     "pad": {"column.kind": "pad", "column.stub_mm": None, "supports.corners": "held"},
@@ -46,6 +47,7 @@ SET_UPS = {path.stem: path for path in sorted((Path(__file__).parents[2] / "exam
         "supports.rotation": "continuous",
         "slab.length_mm": 4091,
     },
+    "cage": {"drop_panel": {"length_mm": 800, "depth_mm": 90, "bars": CAGE, "ties": CAGE | {"fy_MPa": 400}}},
     "biaxial": {"column.eccentricity_mm": 150, "column.eccentricity_y_mm": -80},
 }
 Card = namedtuple("Card", "keyword options rows")

@@ -241,6 +241,11 @@ NUMBERS = [key for key, annotation in all_keys().items() if kind_of(annotation) 
 
 
 REQUIRED = {
+    **{
+        f"drop_panel.{table}.{name}": 20
+        for table in ("bars", "ties")
+        for name in ("diameter_mm", "spacing_mm")
+    },
     "bars.band.width_mm": 600,
     "second_bars.band.width_mm": 600,
     "openings.0.length_mm": 100,
