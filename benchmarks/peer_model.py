@@ -4,9 +4,9 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from punchfe.fe.core.gathering import NODE
-from punchfe.fe.core.hexahedron import FROM_VTK, Hexahedra
 from punchfe.fe.slab.model import Model
 from punchfe.materials.concrete.softening import hordijk
+from punchfe.materials.hexahedron import FROM_VTK, Hexahedra
 
 PENALTY_MPA = 3e5  # of the embedded nodes: ten times the concrete's modulus
 

@@ -51,7 +51,6 @@ PLATE = Setup(
     concrete=Concrete(E_GPa=E_GPA, poisson=0.2, ft_MPa=4.0),
     fc_MPa=40.0,
     dg_mm=16.0,
-    expected=(1000 * PATCH_KN, 0.1),
 )
 # The usual hourglass control yields early, so that cracks can open. This plate stays elastic.
 PARAMETERS = replace(default_parameters(), hourglass_yield=1.0)

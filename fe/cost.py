@@ -15,7 +15,11 @@ from .slab.pace import SLOWER_RANGE, STEPS_PER_LAYER
 
 SETUP_BYTES_PER_CELL = 12_000  # 7,000 were measured on a plain slab
 SECONDS_PER_CELL_STEP = 7e-8  # on the core named in docs/performance.md
-LONGER = (2.4, 6.0, 7.0)  # a whole run over its planned steps, at an interior, an edge and a corner column
+LONGER = (
+    6.0,
+    14.0,
+    20.0,
+)  # a whole run over the steps of its run-up, at an interior, an edge and a corner column
 SLOWNESS = {"compiled": 1.0, "ufl": 100.0}  # of each back end, roughly
 
 

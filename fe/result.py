@@ -106,7 +106,7 @@ class Result:
     advice: tuple[str, ...]  # why it is not trusted, and what to try
     warnings: tuple[str, ...]
     defaults: dict[str, Any]
-    settings: dict[str, Any]  # mesh, slower, parameters, law, backend, model_version, cells, steps, ranks
+    settings: dict[str, Any]  # mesh, slower, pace, parameters, law, backend, model_version, cells, steps
     dofs: int
     wall_s: float
     curve: Curve

@@ -87,6 +87,7 @@ def simulate(
             "model_version": model_version(),
             "cells": len(model.mesh.cells),
             "steps": steps,
+            "pace": [{"slower": slower, "V_kN": V_kN} for slower, V_kN in history.looks],
             "ranks": comm.size,
         }
         elastic = is_affordable(model, steps) if elastic is None else elastic
@@ -121,8 +122,8 @@ def _result(
     pictures = fields_of(model, history) if fields else None
     direct = elastic and history.ending != "tipped" and V_kN > 0 and reference.is_available()
     stiffness = stiffness_of(model, V_kN) if direct else None
-    checks = checks_of(curve, peak, remedies, stiffness.explicit_over_direct if stiffness else None)
-    advice = advice_of(checks, mode, history, remedies)
+    checks = checks_of(history, remedies, stiffness.explicit_over_direct if stiffness else None)
+    advice = advice_of(model, checks, mode, history, remedies)
     zone = failure_zone(model, history, mode)
     # Between heavy legs the struts crush at the column face, and no cone forms.
     cone = cone_of(model, history) if "punching" in mode and zone != "column-face" else None

@@ -180,4 +180,3 @@ class Setup(Layout):
     dg_mm: float
     column_kind: ColumnKind = "pad"
     gauges: tuple[GaugePoint, ...] = ()
-    expected: Point  # a rough load in N and stroke in mm at failure, which set the pace only

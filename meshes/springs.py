@@ -52,8 +52,13 @@ def _springs(support: Support, E_MPa: float, embedding: Embedding) -> Springs:
     depths, sizes = h * (np.arange(count) + 0.5) / count, pads.shares * pads.lengths_mm
     if upright:
         # A bolt through the slab pulls on no single face. A grip only pushes, so it takes the tension half.
-        depths = depths if support.pulls else depths[count // 2 :] if support.grips else np.array([h])
-        operator, sizes = embedding.mean_along(_footprints(pads, depths, 4), UP), sizes * pads.widths_mm
+        pressed = depths if support.pulls else depths[count // 2 :] if support.grips else np.array([h])
+        own, whole = _footprints(pads, pressed, 4), _footprints(pads, depths, 4)
+        # The force enters at the middle of each cell, and its moment about that through the whole thickness.
+        # A layer of one-point cells cannot hand a moment down, and the cover beside the pad would lift off.
+        force, middles = (embedding.mean_along(_at_middles(mesh, points), UP) for points in (own, whole))
+        operator = force + (embedding.mean_along(whole, UP) - middles)
+        sizes = sizes * pads.widths_mm
     else:
         arms = depths - h / 2
         profile = arms / (arms @ arms) if support.direction == "turning" else np.full(count, 1 / count)
@@ -63,6 +68,13 @@ def _springs(support: Support, E_MPa: float, embedding: Embedding) -> Springs:
         )
         operator = embedding.mean_along(_footprints(pads, depths, 2), outwards, weights)
     return Springs(support.name, operator, stiffness * sizes, support.pulls, upright)
+
+
+def _at_middles(mesh: SlabMesh, points_mm: Array) -> Array:
+    """Each point moved, in plan, to the middle of the cell that holds it or its mirror image."""
+    moved = np.where([*mesh.mirrored, False], np.abs(points_mm), points_mm).reshape(-1, 3)
+    moved[:, :2] = mesh.quads.points_mm[mesh.quads.corners[mesh.quads.locate(moved[:, :2])[0]]].mean(axis=1)
+    return moved.reshape(points_mm.shape)
 
 
 def _footprints(pads: Pads, depths_mm: Array, samples: int) -> Array:

@@ -140,8 +140,8 @@ LISTED = (
         "panel", {"drop_panel": "length_mm width_mm depth_mm taper_mm"}, "a drop panel", plural="drop panels",
         shown=lambda own: f"drop panel {size_words(own.length_mm, own.width_mm)}, {own.depth_mm:g} mm deep",
         check=checks.check_panel, mirror=images.CENTRED, evidence="codes", in_formulas=True,
-        caution="the load of a slab with a drop panel depends on the pace of loading, which its self-checks "
-        "do not show; a slower loading can give a fifth less",
+        caution="a drop panel with no ties can split off, and a deeper or wider one may then carry less; "
+        "no test shows how early a real one splits",
     ),
     Feature(
         "panel bars", {"drop_panel.bars": "diameter_mm spacing_mm cover_mm fy_MPa"}, "a mat in the panel",

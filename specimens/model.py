@@ -14,8 +14,8 @@ from .model_values import as_meant, kind_of
 FORMAT_VERSION = 1
 
 FailureMode = Literal[
-    "punching", "flexure", "flexure-punching", "one-way-shear", "panel-splitting", "bar-rupture", "bond",
-    "debonding", "support", "none",
+    "punching", "flexure", "flexure-punching", "one-way-shear", "panel-splitting", "crushing", "bar-rupture",
+    "bond", "debonding", "support", "none",
 ]  # fmt: skip
 BondKind = Literal["ribbed", "sand-coated", "ribbed-frp", "grid", "perfect"]
 LegBond = Literal["smooth", "ribbed", "sand-coated", "ribbed-frp"]

@@ -12,6 +12,7 @@ import hashlib
 import json
 import re
 import signal
+import statistics
 import sys
 import time
 import traceback
@@ -33,6 +34,7 @@ from punchfe.specimens.specimen_file import to_toml
 type Outcome = dict[str, Any]
 
 KEPT = ("V_kN", "failure_mode", "failure_zone", "ended", "trusted", "advice")
+COMPARED = {"`--slower 6`": ("default", 6.0), "`--mesh fine`": ("fine", 1.0)}
 
 
 def _give_up(*_: object) -> None:
@@ -65,7 +67,27 @@ def run(specimen: Specimen, options: argparse.Namespace) -> Outcome:
     if (mesh or slower) and not options.no_advice:
         settings = (mesh[1] if mesh else options.mesh, float(slower[1]) if slower else 1.0)
         outcome["advised"] = attempt(specimen, *settings, 10 * options.limit_s)
+    if options.compare and outcome["trusted"]:
+        outcome |= {name: attempt(specimen, *own, 10 * options.limit_s) for name, own in COMPARED.items()}
     return outcome
+
+
+def moves(outcomes: list[Outcome]) -> str:
+    """How far the loads moved that are trusted both ways."""
+    rows = []
+    for name in COMPARED:
+        pairs = [(own[name], own) for own in outcomes if name in own]
+        moved = [100 * (new["V_kN"] / old["V_kN"] - 1) for new, old in pairs if new["trusted"]]
+        rows.append(
+            {
+                "Change from the default": name,
+                "Still trusted": f"{len(moved)} of {len(pairs)}",
+                "Mean": f"{statistics.mean(moved):+.1f} %",
+                "Standard deviation": f"{statistics.pstdev(moved):.1f} %",
+                "Range": f"{min(moved):+.0f} to {max(moved):+.0f} %",
+            }
+        )
+    return markdown(rows, 1)
 
 
 def table(specimens: list[Specimen], outcomes: list[Outcome]) -> str:
@@ -98,12 +120,13 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--mesh", default="default", choices=("coarse", "default", "fine"))
     parser.add_argument("--corners", action="store_true", help="plain slabs on corner columns instead")
+    parser.add_argument("--compare", action="store_true", help="run trusted slabs slower and finer too")
     parser.add_argument("--no-advice", action="store_true", help="do not run untrusted slabs again")
     parser.add_argument(
         "--limit-s", type=float, default=600, help="CPU time after which a slab counts as hung"
     )
     parser.add_argument(
-        "--page", type=Path, help="the page whose block random-slabs or random-corners is filled"
+        "--page", type=Path, help="the page whose block random-slabs, -corners or -moves is filled"
     )
     return parser.parse_args()
 
@@ -113,7 +136,8 @@ def main() -> int:
     options.out.mkdir(parents=True, exist_ok=True)
     position = "corner" if options.corners else None
     specimens = [random_specimen(options.seed, n, position, options.corners) for n in range(options.count)]
-    settings = f"{options.mesh} {options.no_advice} {model_version()} {default_parameters().values()}"
+    chosen = (options.mesh, options.no_advice, options.compare)
+    settings = f"{chosen} {model_version()} {default_parameters().values()}"
     digests = [hashlib.sha256((settings + to_toml(each)).encode()).hexdigest()[:10] for each in specimens]
     files = [
         options.out / f"{each.id}-{digest}.json" for each, digest in zip(specimens, digests, strict=True)
@@ -134,10 +158,13 @@ def main() -> int:
     if comm.rank:
         return 0
     outcomes = [json.loads(file.read_text()) for file in files]
+    block = "corners" if options.corners else "slabs"
     text = f"{table(specimens, outcomes)} Seed {options.seed}, {options.mesh} mesh."
+    if options.compare:
+        block, text = "moves", f"{moves(outcomes)}\n\nThe first {options.count} of seed {options.seed}."
     print(text)
     if options.page:
-        put(options.page, "random-corners" if options.corners else "random-slabs", text)
+        put(options.page, f"random-{block}", text)
     return int(any(not (outcome["trusted"] or outcome["advice"]) for outcome in outcomes))
 
 

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from renewal import accuracy, numerics, published
+from renewal import accuracy, features, numerics, published
 from renewal.campaign import Campaign, Stage
 
 from punchfe import InputError
@@ -27,7 +27,10 @@ from punchfe.studies.batch.runner import Case, Solver
 from punchfe.validation.stamp import STAMP_FILE, differences, probes, stamp_of
 
 # The dearest comes last. Every stage rests on the first, which sets the parameters.
-STAGES = {s.name: s for s in (*accuracy.STAGES, *numerics.QUICK, *published.STAGES, numerics.CONVERGENCE)}
+STAGES = {
+    s.name: s
+    for s in (*accuracy.STAGES, *features.STAGES, *numerics.QUICK, *published.STAGES, numerics.CONVERGENCE)
+}
 
 
 class Pinned(Solver):

@@ -22,11 +22,11 @@ import ufl
 
 from ...files.errors import MachineError, argument
 from ...materials.arrays import Array
+from ...materials.hexahedron import PAIRS, Hexahedra
 from . import kernels
 from .cells import Cells, CellSet
 from .discretisation import Discretisation
 from .gathering import NODE
-from .hexahedron import PAIRS, Hexahedra
 from .kernels import MEASURES, Buffer
 
 DEGREE = 3  # eight Gauss points integrate the gradient of any hexahedron exactly

@@ -9,13 +9,13 @@ from scipy import sparse
 
 from ...materials.arrays import Array, Indices
 from ...materials.elastic import elastic_values
+from ...materials.hexahedron import Hexahedra
 from ...materials.laws import ConcreteLaw, Values
 from ...materials.simd.lanes import WIDTH, blocks, unblocked
 from . import kernels, prisms
 from .compiling import bound
 from .discretisation import Discretisation
 from .gathering import NODE
-from .hexahedron import Hexahedra
 from .kernels import Buffer
 
 CHUNK = 256  # cells whose matrices are held at once, and stay in the cache
@@ -31,7 +31,7 @@ class CellSet:
     law: ConcreteLaw
     values: Values
     hourglass_MPa: float  # the modulus of the hourglass control
-    hourglass_yield_MPa: Array  # (cells,)
+    hourglass_yield_MPa: Array | float  # of each cell, or of all
 
 
 class Cells(ABC):
@@ -61,6 +61,9 @@ class Cells(ABC):
     def restart(self) -> None:
         self.history[...] = self.laid_out(self.law.virgin_history(self.values, len(self.numbers)))
         self._record[...] = self._sets[...] = 0
+
+    def memory(self) -> list[Buffer]:
+        return [self.history, self._record, self._sets]
 
     def work_since_last_record(self) -> tuple[float, float]:
         twice = self._record[:, kernels.STRESS_WORK :]

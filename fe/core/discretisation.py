@@ -14,8 +14,8 @@ from numpy.typing import DTypeLike, NDArray
 from scipy.spatial import KDTree
 
 from ...materials.arrays import Array, Indices
+from ...materials.hexahedron import FROM_VTK
 from .gathering import NODE
-from .hexahedron import FROM_VTK
 from .ranks import checkpoint
 from .stacks import Stacks
 

@@ -13,11 +13,11 @@ from scipy.spatial import KDTree
 from scipy.special import erf
 
 from ...materials.arrays import Array
+from ...materials.hexahedron import FROM_VTK, PAIRS, Hexahedra
 from ...materials.laws import Averaging
 from .cells import Cells
 from .compiling import bound
 from .discretisation import Discretisation
-from .hexahedron import FROM_VTK, PAIRS, Hexahedra
 from .kernels import Buffer
 from .stacks import Stacks
 

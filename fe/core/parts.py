@@ -25,6 +25,9 @@ class Part(Protocol):
     def restart(self) -> None:
         """Forget every load so far."""
 
+    def memory(self) -> list[Buffer]:
+        """The arrays that hold all that it remembers."""
+
     def work_since_last_record(self) -> tuple[float, float]:
         """The work of the real stresses, and of the hourglass forces."""
 
@@ -100,6 +103,7 @@ class Points:
         self._weights = np.pad(whole.weights[numbers], (0, -len(numbers) % WIDTH)).reshape(-1, WIDTH)
         if whole.initial is not None:
             self._initial = blocks(whole.initial[numbers][None], u.dtype)[:, 0]
+        self._joined = np.zeros(1, bool)
         self.restart()
         self.add_forces = self.add_forces_and_record = bound(
             kernels.point_kernel(whole.law.stress),
@@ -114,8 +118,15 @@ class Points:
             self._record.reshape(-1),
         )
 
+    @property
+    def joined(self) -> bool:
+        return bool(self._joined[0])
+
+    def memory(self) -> list[Buffer]:
+        return [self._joined, self._table, self._history, self._record, self._before]
+
     def restart(self) -> None:
-        self.joined = not self.whole.late
+        self._joined[0] = not self.whole.late
         self._table[...] = self._history[...] = self._record[...] = self._before[...] = 0
         self._table[:, kernels.WEIGHT] = self._weights * self.joined
 
@@ -124,7 +135,7 @@ class Points:
         self._table[:, kernels.WEIGHT] = self._weights
         self._table[:, kernels.OFFSET] = blocks((self._operator @ self._u)[None], self._u.dtype)[:, 0]
         self._history[...] = self._record[...] = self._before[...] = 0
-        self.joined, self._joined_at = True, self.offsets.copy()
+        self._joined[0], self._joined_at = True, self.offsets.copy()
 
     def stretch(self, share: float) -> None:
         """Give points that have joined this share of their initial strain."""

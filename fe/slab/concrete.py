@@ -18,10 +18,6 @@ from ..core.kernels import Buffer
 from ..core.prisms import tower_order
 
 STEEL_MPA = 200_000.0
-# The hourglass yield stress at the supports, over ft. Bearings and hooks press on single cells there, but
-# a restrained slab bends over its supports, and one on a corner column twists: they must be free to crack.
-FREE_RIM, RESTRAINED_RIM, TWISTED_RIM = 1.0, 0.2, 0.1
-RIM_FROM = 0.7  # of the shear span
 
 
 def concrete_of(setup: Setup, law: ConcreteLaw, parameters: ParameterSet) -> Values:
@@ -59,7 +55,7 @@ def cell_parts(
         stack = mesh.quad[grid.cell_numbers[chosen]]
         return chosen[tower_order(stack, distance[chosen].round(3), mesh.level[grid.cell_nodes[chosen, 0]])]
 
-    def cells(chosen: Indices, law: ConcreteLaw, values: Values, modulus: float, yield_MPa: Array) -> CellSet:
+    def cells(chosen: Indices, law: ConcreteLaw, values: Values, modulus: float, yield_MPa: float) -> CellSet:
         def corners_mm(some: slice) -> Array:
             return mesh.points_mm[grid.cell_nodes[chosen[some]]]
 
@@ -67,17 +63,12 @@ def cell_parts(
         return CellSet(numbers, places, corners_mm, law, values, modulus, yield_MPa)
 
     slab, stubs = ordered(np.flatnonzero(in_slab)), ordered(np.flatnonzero(~in_slab))
-    reach = distance[slab] / regions.shear_span_mm
-    rim = TWISTED_RIM if all(regions.free_edge) else RESTRAINED_RIM if regions.restrained else FREE_RIM
-    share = np.interp(reach, [RIM_FROM, 1.0], [parameters.hourglass_yield, rim])
     modulus = parameters.hourglass_stiffness * concrete.E_MPa
-    own = cells(slab, law, concrete, modulus, share * concrete.ft_MPa)
+    own = cells(slab, law, concrete, modulus, parameters.hourglass_yield * concrete.ft_MPa)
     parts = [AssembledCells(own, grid, u, f) if backend == "ufl" else _compiled(own, u, f)]
     if len(stubs):
         solid = elastic_values(
             STEEL_MPA if setup.column_kind == "plate" else concrete.E_MPa, concrete.poisson
         )
-        parts.append(
-            CompiledCells(cells(stubs, ELASTIC, solid, solid.E_MPa, np.full(len(stubs), math.inf)), u, f)
-        )
+        parts.append(CompiledCells(cells(stubs, ELASTIC, solid, solid.E_MPa, math.inf), u, f))
     return parts

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ...materials.arrays import Array, Indices
+from ...materials.hexahedron import FROM_VTK
 from ..core.gathering import NODE
-from ..core.hexahedron import FROM_VTK
 from ..core.reference import Reduction
 from .model import Model
 

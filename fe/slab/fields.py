@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...materials.arrays import Array
+from ...materials.hexahedron import FROM_VTK, Hexahedra
 from ...materials.laws import Readings
 from ...meshes.symmetry import SAME
 from ...specimens.images import Signs
-from ..core.hexahedron import FROM_VTK, Hexahedra
 from ..result import Fields, State
 from .loading import History
 from .model import Model

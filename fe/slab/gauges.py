@@ -31,7 +31,7 @@ class Gauges:
     def __init__(self, model: Model) -> None:
         self._model, gauges = model, model.setup.gauges
         self.names = [f"{own.name}_{'mm' if own.kind == 'deflection' else 'microstrain'}" for own in gauges]
-        centre = model.embedding.mean_along(np.zeros((1, 1, 3)), UP)
+        centre = model.embedding.mean_along(np.zeros((1, 1, 3)), UP, gauge=True)
         groups = [
             [centre],
             _at_column_faces(model) if model.setup.main_bars else [],
@@ -103,7 +103,7 @@ def _inclinometers(model: Model) -> list[sparse.csr_array]:
             ends = np.outer(side * along, np.eye(3)[axis]) + UP * regions.h_mm / 2
             if regions.margin_mm(ends).min() >= 0:
                 weights = np.array([[1.0, -1.0]]) / (along[1] - along[0])
-                rows.append(model.embedding.mean_along(ends[None], UP, weights))
+                rows.append(model.embedding.mean_along(ends[None], UP, weights, gauge=True))
     return rows
 
 
@@ -111,7 +111,7 @@ def _row(model: Model, gauge: GaugePoint) -> sparse.csr_array:
     regions, embedding = model.setup.regions, model.embedding
     point, direction = np.array(gauge.point_mm), np.array(gauge.direction)
     if gauge.kind == "deflection":
-        return embedding.mean_along(point[None, None], UP)
+        return embedding.mean_along(point[None, None], UP, gauge=True)
     if gauge.kind == "bar-strain":
         return sparse.csr_array((1, embedding.unknowns))
     # A gauge that would reach out of the concrete is cut short.
@@ -124,7 +124,8 @@ def _row(model: Model, gauge: GaugePoint) -> sparse.csr_array:
     if inside.sum() < 2:
         raise InputError("gauges", gauge.name, "there is no concrete along its direction; move it inwards")
     ends = np.flatnonzero(inside)[[0, -1]]
-    return embedding.mean_along(line[ends][None], direction, np.array([[-1e6, 1e6]]) / np.ptp(offsets[ends]))
+    weights = np.array([[-1e6, 1e6]]) / np.ptp(offsets[ends])
+    return embedding.mean_along(line[ends][None], direction, weights, gauge=True)
 
 
 def _nearest_element(model: Model, number: int, gauge: GaugePoint) -> tuple[str, int]:

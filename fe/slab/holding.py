@@ -33,7 +33,7 @@ def apply_and_hold(model: Model, stepper: Stepper, stage: Stage, pace: Pace) -> 
         for part in joined:
             part.stretch(share)
 
-    windows, damping, work, calm = math.ceil(pace.steps / WINDOW), pace.damping(0.0), 0.0, 0
+    windows, damping, work, calm = math.ceil(pace.slower * pace.steps / WINDOW), pace.damping, 0.0, 0
     for window in range(LONGEST_WAIT * windows):
         shares = np.linspace(window, window + 1, WINDOW + 1)[1:] / windows
         with np.errstate(all="ignore"):

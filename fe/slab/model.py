@@ -1,6 +1,7 @@
 """A set-up put together from parts, spread over the ranks."""
 
 from dataclasses import fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,13 @@ class Model:
     @property
     def dofs(self) -> int:
         return int(self.free.sum())
+
+    @cached_property
+    def cracking_work(self) -> float:
+        """The energy in the whole mesh at the tensile strength: a scale for what is small."""
+        return float(
+            np.prod(np.ptp(self.mesh.points_mm, axis=0)) * self.concrete.ft_MPa**2 / self.concrete.E_MPa
+        )
 
     def reset(self) -> None:
         """Forget every load so far."""

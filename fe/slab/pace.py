@@ -1,37 +1,49 @@
-"""How fast to load. It rests on the slab's own stiffness and mass, never on a measured load."""
+"""How fast to load. The jack's speed follows the slab's own frequency, and slows while its shape changes."""
 
 import math
 from dataclasses import dataclass
 
 from ...meshes.setup import Setup
 
-STEPS_PER_LAYER = 250  # to the expected failure; a crack needs more steps to cross more cells
-LEAST_PERIODS = 1.4  # of the cracked slab, to the expected failure
-DAMPING_RATIO = 0.5
+# The time in which the stroke would grow by its own size is the longer of these two.
+STEPS_PER_LAYER = 150  # a crack needs more steps to cross more cells
+LEAST_PERIODS = 0.45  # of the slab as it is
+# It gains this many periods, times the unrest, up to a limit. Forces that are out of balance, and so errors
+# in the load, are in proportion to the unrest.
+UNREST_PERIODS, MOST_UNREST = 1.0, 1.5
+CALMING = 1.3  # the unrest is forgotten by this factor in a window
+RUN_UP = 0.01  # of the shear span: up to this stroke the jack gathers speed evenly
+START = 0.002  # the share of that stroke which sets the first speed
+DAMPING_RATIO, HIGHEST_FREQUENCY = 0.5, 0.01  # more damping in a step would make it unstable
 SLOWER_RANGE = (0.01, 100.0)
-RUN_UP = 0.1  # the share of the expected stroke over which the jack gathers speed
 
 
-@dataclass(frozen=True)
+@dataclass
 class Pace:
-    expected_mm: float
-    steps: float  # to the expected failure at full speed
-    modal_mass: float  # of the modelled part
-    least_stiffness: float
-    expected_work: float
+    """Speeds are in mm for each step, and frequencies in radians for each step."""
+
+    run_up_mm: float
+    steps: float
+    slower: float
+    frequency: float = HIGHEST_FREQUENCY  # of the slab in its present shape
+    unrest: float = 0.0  # the motion that changes that shape, over the motion that scales it
+    fallen: bool = False  # the load is well below its peak, and needs no close look
+
+    @classmethod
+    def of(cls, setup: Setup, slower: float) -> "Pace":
+        layers = sum(0 < z < setup.regions.d_mm + 1e-6 for z in setup.mesh.bounds_mm)
+        return cls(RUN_UP * setup.regions.shear_span_mm, STEPS_PER_LAYER * layers, slower)
 
     def speed_mm(self, stroke_mm: float) -> float:
-        """Per step. It grows with a stroke beyond the expected one, so that a long plateau costs little."""
-        gathering = math.sqrt(stroke_mm / (RUN_UP * self.expected_mm) + 1e-3)
-        return max(stroke_mm, self.expected_mm) / self.steps * min(gathering, 1.0)
+        stroke_mm, period = max(stroke_mm, START * self.run_up_mm), 2 * math.pi / self.frequency
+        steady = max(self.steps, LEAST_PERIODS * period) * math.sqrt(min(stroke_mm / self.run_up_mm, 1.0))
+        steps = steady + UNREST_PERIODS * self.unrest * period
+        return stroke_mm / steps / (min(self.slower, 1.0) if self.fallen else self.slower)
 
-    def damping(self, stiffness: float) -> float:
-        return 2 * DAMPING_RATIO * math.sqrt(max(stiffness, self.least_stiffness) / self.modal_mass)
+    @property
+    def damping(self) -> float:
+        return 2 * DAMPING_RATIO * self.frequency
 
-
-def pace_of(setup: Setup, expected_mm: float, modal_mass: float, slower: float) -> Pace:
-    load_N = setup.expected[0] / setup.mesh.copies
-    layers = sum(0 < z < setup.regions.d_mm + 1e-6 for z in setup.mesh.bounds_mm)
-    period = 2 * math.pi * math.sqrt(modal_mass * expected_mm / load_N)
-    steps = slower * max(STEPS_PER_LAYER * layers, LEAST_PERIODS * period)
-    return Pace(expected_mm, steps, modal_mass, 0.1 * load_N / expected_mm, load_N * expected_mm)
+    def follow(self, frequency: float, unrest: float, fallen: bool) -> None:
+        self.frequency, self.fallen = min(frequency, HIGHEST_FREQUENCY), fallen
+        self.unrest = max(self.unrest / CALMING, min(unrest, MOST_UNREST))

@@ -50,9 +50,11 @@ class Whole:
 class Film:
     """Snapshots at even steps through a run whose length is not known, by their row in the curve."""
 
-    def __init__(self) -> None:
-        self._kept: dict[int, Snapshot] = {}
-        self._stride = 1
+    def __init__(self, kept: dict[int, Snapshot] | None = None, stride: int = 1) -> None:
+        self._kept, self._stride = dict(kept or {}), stride
+
+    def copy(self) -> "Film":
+        return Film(self._kept, self._stride)
 
     def offer(self, row: int, snapshot: Snapshot) -> None:
         if row % self._stride == 0:

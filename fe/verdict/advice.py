@@ -7,12 +7,18 @@ from ...meshes.plan.grading import PRESETS
 from ...meshes.setup import Pads, Setup
 from ..result import ENDINGS, Check
 from ..slab.loading import History
+from ..slab.model import Model
 from ..slab.pace import SLOWER_RANGE
 from .failure import peaks_at_cracking
+from .panel import peaks_after_splitting
 
 SUPPORT = (
     "The slab failed at a support, not at the column. Widen supports.width_mm, lengthen the overhang or "
     "anchor the bars."
+)
+SPLIT = (
+    "The drop panel split off before the largest load, and what a broken panel carries depends on the mesh. "
+    "Read its strength at the first knee of the curve, or hold it on with [drop_panel.ties]."
 )
 CRACKING = (
     "The largest load is the one that first cracked the slab. Shrinkage, which the model lacks, can lower "
@@ -68,22 +74,28 @@ def _tipping(setup: Setup) -> str:
     )
 
 
-def advice_of(checks: dict[str, Check], mode: str, history: History, remedies: Remedies) -> tuple[str, ...]:
+def advice_of(
+    model: Model, checks: dict[str, Check], mode: str, history: History, remedies: Remedies
+) -> tuple[str, ...]:
     if remedies.tipping:
         return (remedies.tipping,)
     advice = [check.advice for check in checks.values() if not check.passed]
+    # Where motion outweighs strain, an early peak is that of inertia.
+    cracking = peaks_at_cracking(history) and checks["kinetic_energy"].value < 1
     if history.ending == "diverged":
         advice.append(f"{ENDINGS['diverged']} {remedies.unstable}")
     elif mode == "none" and history.ending == "limit":
         moving = not checks["kinetic_energy"].passed
         remedy = remedies.slower if moving else "Check the bars and the span."
         advice.append(f"No failure was identified. {ENDINGS['limit']} {remedy}")
-    elif mode == "none":
+    elif mode == "none" and not cracking:
         remedy = remedies.finer if checks["kinetic_energy"].passed else remedies.slower
         advice.append(
             f"No failure was identified: the load dropped, but no crack or bar explains it. {remedy}"
         )
-    # Where motion outweighs strain, an early peak is that of inertia.
-    cracking = peaks_at_cracking(history) and checks["kinetic_energy"].value < 1
-    advice += [SUPPORT] * (mode == "support") + [CRACKING] * cracking
+    advice += (
+        [SUPPORT] * (mode == "support")
+        + [SPLIT] * peaks_after_splitting(model, history)
+        + [CRACKING] * cracking
+    )
     return tuple(dict.fromkeys(advice))

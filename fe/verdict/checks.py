@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..result import Check, Curve
+from ..slab.loading import History, Looks
 from .advice import Remedies
 
 # Each check's limit, what its failure means, and which of the remedies answers it.
@@ -12,12 +13,15 @@ LIMITS = {
     "hourglass_energy": (0.15, "Hourglass control carried too much of the load.", "finer"),
     "energy_balance": (0.05, "The jack's work and the energy in the slab disagree.", "slower"),
     "reaction_balance": (0.05, "The supports did not carry the column's load.", "slower"),
+    "rate": (0.03, "The load was still changing as the loading slowed.", "slower"),
     "initial_stiffness": (0.05, "The run's initial stiffness is not that of the elastic solution.", "law"),
 }
 APPROACH = 0.1  # the share of the way to the peak over which motion and reactions are averaged
 
 
-def _measured(curve: Curve, peak: int, stiffness_ratio: float | None = None) -> dict[str, float]:
+def _measured(
+    curve: Curve, peak: int, looks: Looks, stiffness_ratio: float | None = None
+) -> dict[str, float]:
     approach = slice(int((1 - APPROACH) * peak), peak + 1)
     spent = curve.internal_J + curve.hourglass_J + curve.kinetic_J + curve.damping_J
     with np.errstate(all="ignore"):
@@ -29,20 +33,24 @@ def _measured(curve: Curve, peak: int, stiffness_ratio: float | None = None) -> 
             "energy_balance": spent[peak] / curve.work_J[peak] - 1,
             "reaction_balance": curve.reaction_kN[approach].mean() / curve.load_kN[approach].mean() - 1,
         }
+        if len(looks) > 1:
+            values["rate"] = np.divide(looks[-2][1], looks[-1][1]) - 1
     if stiffness_ratio is not None:
         values["initial_stiffness"] = stiffness_ratio - 1
     # JSON has no infinity, and a value that is not a number must fail.
     return {name: float(np.nan_to_num(abs(value), nan=1e9, posinf=1e9)) for name, value in values.items()}
 
 
-def is_merely_too_quick(curve: Curve, peak: int) -> bool:
-    """Whether checks fail, and a slower loading is the remedy for all of them."""
-    failed = [name for name, value in _measured(curve, peak).items() if value > LIMITS[name][0]]
-    return {LIMITS[name][2] for name in failed} == {"slower"}
+def is_too_quick(curve: Curve, peak: int, looks: Looks) -> bool:
+    """Whether a check fails that a slower look at the peak can mend."""
+    values = _measured(curve, peak, looks)
+    return any(
+        values.get(name, 0.0) > LIMITS[name][0] for name in ("rate", "kinetic_energy", "reaction_balance")
+    )
 
 
-def checks_of(curve: Curve, peak: int, remedies: Remedies, stiffness_ratio: float | None) -> dict[str, Check]:
-    bounded = _measured(curve, peak, stiffness_ratio)
+def checks_of(history: History, remedies: Remedies, stiffness_ratio: float | None) -> dict[str, Check]:
+    bounded = _measured(history.curve, history.peak_index, history.looks, stiffness_ratio)
     return {
         name: Check(bounded[name], limit, remedies.tipping or f"{meaning} {getattr(remedies, remedy)}")
         for name, (limit, meaning, remedy) in LIMITS.items()

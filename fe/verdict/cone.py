@@ -12,6 +12,8 @@ from ..slab.model import Model
 from ..strains import cell_strains, largest_principal
 
 DEPTHS = (0.08, 0.92)  # over d: concrete crushes at the loaded face, and splits off along the bars
+BAND, ON_LINE = 0.15, 0.7  # within this share of d of a cone lies at least this share of the opening
+STEEPEST = 55.0  # degrees; on a steeper surface the slab slides
 CROSSED = 0.15  # a crack crosses a layer that opens by this share of the layers' mean
 LEAST_CROSSED = 0.7  # of the layers; with fewer, the slab has slid along one of them
 
@@ -57,10 +59,12 @@ def fitted_cone(
     places = np.array([_middle(distance_mm[layer == own], weights[layer == own]) for own in crossed])
     z, (first, second) = levels[crossed], np.triu_indices(len(crossed), 1)
     run = float(np.median((places[second] - places[first]) / (z[second] - z[first])))  # Theil and Sen
-    if run < 0:
-        return None
     foot, low = float(np.median(places - run * z)), min(float(z[0]), 0.0)
-    return Cone(math.degrees(math.atan2(1, run)), ((foot + run * low, low), (foot + run * d_mm, d_mm)))
+    off_mm = np.abs(distance_mm - foot - run * z_mm) / math.hypot(1, run)
+    within, angle = np.isin(layer, crossed), math.degrees(math.atan2(1, run))
+    if angle > STEEPEST or weights[within & (off_mm < BAND * d_mm)].sum() < ON_LINE * weights[within].sum():
+        return None
+    return Cone(angle, ((foot + run * low, low), (foot + run * d_mm, d_mm)))
 
 
 def _middle(values: Array, weights: Array) -> float:

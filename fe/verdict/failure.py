@@ -3,16 +3,19 @@
 import numpy as np
 
 from ...specimens.model import FailureMode
-from ..slab.loading import History, is_cracking_peak
+from ..slab.loading import History
 from ..slab.model import Model
 from ..slab.snapshots import Whole
-from .shearing import NEAR_PER_SPAN, Shearing
+from .panel import panel_splits
+from .shearing import NEAR_PER_SPAN, STRUTS, Shearing
 
 MECHANISM = 0.85  # the share of the bars that has yielded when a yield-line mechanism has formed
-WIDE_YIELD = 0.5
+WIDE_YIELD, LEAST_YIELD = 0.5, 0.25
 SHEARED = 0.2  # of the stroke after the peak
 CRUSHED = 1.0  # the same for crushing
+SIDES, EVEN = 0.75, 0.5  # a one-way crack slides, beyond this share of the width, by so much of its mean
 SUNK = 0.95  # of the peak load
+WORKING_MICROSTRAIN = 1000.0  # bars strained this much at the peak have taken over from the concrete
 YIELDED_STRAIN = 1e-4  # plastic
 LEAST_PULL_OUT_MM = 0.5  # of slip at a free end, however early the bond peaks
 NEARLY_BROKEN, NEARLY_BROKEN_IN_CONE = 0.7, 0.95  # of the rupture strain, at the peak
@@ -62,11 +65,15 @@ def _pulled_out(model: Model, name: str, state: Whole) -> float:
     return _share_of_paths(model, name, gone[chains.segments] | gone[chains.segments + 1])
 
 
-def _crushed_in_span(model: Model, shearing: Shearing) -> bool:
-    """A twisted slab, as at a corner column, can crush a face and split it off, far from any cone."""
+def _in_span(model: Model, shearing: Shearing) -> FailureMode | None:
+    """A twisted slab can fail far from any cone: it shears along a free edge, or crushes a face."""
     regions, distance = model.setup.regions, shearing.median(shearing.distance_mm)
-    in_span = regions.strengthened_mm() + 2 * regions.d_mm < distance < NEAR_PER_SPAN * regions.shear_span_mm
-    return in_span and shearing.crushing > CRUSHED
+    if not regions.strengthened_mm() + 2 * regions.d_mm < distance < NEAR_PER_SPAN * regions.shear_span_mm:
+        return None
+    halves = shearing.inner, shearing.near + shearing.beyond - shearing.inner
+    if any(regions.free_edge) and min(halves) > SHEARED / 2:
+        return "one-way-shear"
+    return "crushing" if shearing.crushing > CRUSHED else None
 
 
 def _at_support(model: Model, shearing: Shearing) -> bool:
@@ -80,17 +87,21 @@ def _at_support(model: Model, shearing: Shearing) -> bool:
     return shearing.beyond > max(shearing.near, SHEARED) or (far and spared)
 
 
-def _sinks_in_shear(model: Model, history: History, shearing: Shearing) -> bool:
-    """Legs, or a free edge, can make punching so gentle that the run ends before the load has dropped."""
-    load = history.curve.load_kN
-    sinking = load[-1] < SUNK * load[history.peak_index]
-    return bool(sinking and shearing.near > 2 * SHEARED and yielded_share(model, history.final) < MECHANISM)
+def _runs_across(model: Model, shearing: Shearing) -> bool:
+    """Whether a one-way slab slid, within its span, on a crack that reaches both of its sides."""
+    regions = model.setup.regions
+    x, y = np.abs(shearing.centres_mm[:, :2]).T
+    in_span = shearing.volumes_mm3 * (x < regions.reach_mm[0])
+    sliding_mm = in_span @ shearing.sliding / (2 * regions.slab.size_mm[1] * regions.h_mm)
+    at_sides = in_span * (y >= SIDES * y.max())
+    even = at_sides @ shearing.sliding / at_sides.sum() > EVEN * (in_span @ shearing.sliding) / in_span.sum()
+    return bool(regions.one_way and even and sliding_mm > SHEARED * shearing.stroke_mm)
 
 
 def peaks_at_cracking(history: History) -> bool:
     """Whether the bars never made up for what the slab lost when it first cracked."""
     strain = history.curve.bar_microstrain
-    return bool(is_cracking_peak(strain[history.peak_index], strain.max()))
+    return bool(strain[history.peak_index] < min(WORKING_MICROSTRAIN, strain.max() / 2))
 
 
 def failure_mode(model: Model, history: History) -> FailureMode:
@@ -98,10 +109,12 @@ def failure_mode(model: Model, history: History) -> FailureMode:
     yielded = yielded_share(model, peak)
     if history.ending not in ("drop", "plateau", "limit"):
         return "none"
-    shearing = Shearing.of(model, history)
-    near = shearing.near
-    if history.ending != "drop" and not _sinks_in_shear(model, history, shearing):
-        return "flexure" if history.ending == "plateau" or yielded >= MECHANISM else "none"
+    shearing, load = Shearing.of(model, history), history.curve.load_kN
+    near, bent = shearing.near, yielded_share(model, final) >= LEAST_YIELD
+    # Legs, or a free edge, can make punching so gentle that the run ends before the load has dropped.
+    sinking = load[-1] < SUNK * load[history.peak_index] and near > 2 * SHEARED
+    if history.ending != "drop" and not sinking:
+        return "flexure" if bent and (history.ending == "plateau" or yielded >= MECHANISM) else "none"
     # A cone tears bars as it is pushed out. Then only those that were about to break at the peak count.
     nearly = NEARLY_BROKEN_IN_CONE if near > SHEARED else NEARLY_BROKEN
     for name in model.chains:
@@ -109,14 +122,21 @@ def failure_mode(model: Model, history: History) -> FailureMode:
             return "flexure" if name == "bars" and yielded >= MECHANISM else "bar-rupture"
     if _pulled_out(model, "bars", final) > BROKEN and _pulled_out(model, "bars", peak) > 0:
         return "bond"
-    if _crushed_in_span(model, shearing):
-        return "flexure"
+    if panel_splits(model, history):
+        return "panel-splitting"
+    far: FailureMode | None = "one-way-shear" if _runs_across(model, shearing) else _in_span(model, shearing)
+    if far:
+        return "flexure" if yielded >= MECHANISM or (bent and far == "crushing") else far
     if _at_support(model, shearing):
         return "support"
     if near < 2 * SHEARED and _pulled_out(model, "strips", final) > BROKEN:
         return "debonding"
-    if yielded >= MECHANISM or peaks_at_cracking(history):
-        return "flexure"
+    if peaks_at_cracking(history):
+        return "flexure" if bent else "none"
     if near < SHEARED:
-        return "flexure" if yielded >= WIDE_YIELD or shearing.crushing > CRUSHED else "none"
+        crushed = shearing.crushing > CRUSHED
+        return "flexure" if yielded >= WIDE_YIELD or (crushed and bent) else "crushing" if crushed else "none"
+    at_face = near > 2 * SHEARED and shearing.median(shearing.distance_mm) < STRUTS * model.setup.regions.d_mm
+    if yielded >= MECHANISM and not at_face:
+        return "flexure"
     return "flexure-punching" if yielded >= WIDE_YIELD else "punching"

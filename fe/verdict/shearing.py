@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...materials.arrays import Array
-from ..core.hexahedron import FROM_VTK, Hexahedra
+from ...materials.hexahedron import FROM_VTK, Hexahedra
 from ..slab.loading import History
 from ..slab.model import Model
 from ..slab.snapshots import Whole
 
 NEAR_PER_SPAN = 0.7  # sliding further out belongs to the supports
+STRUTS = 0.8  # depths from the column face: the struts that crush lie within this
 CRUSHED_STRAIN = 0.0035
 HINGE_PER_DEPTH_SQUARED = 0.05  # x squared over 2, for a compression zone x of 0.3 d
 
@@ -27,7 +28,9 @@ class Shearing:
 
     centres_mm: Array  # (cells, 3)
     distance_mm: Array  # from the column face
-    shares: Array  # each cell's sliding and splitting
+    volumes_mm3: Array  # with those of the cell's mirror images
+    sliding: Array  # each cell's strain of sliding and splitting
+    shares: Array
     near: float  # within reach of a cone from the column, or from the end of the legs or the drop panel
     beyond: float
     inner: float  # in the loaded half of the depth
@@ -43,8 +46,8 @@ class Shearing:
         stroke = max(history.stroke_mm[-1] - history.stroke_mm[history.peak_index], 1e-9)
 
         change = history.final.strain - history.peak.strain
-        sliding = (2 * np.hypot(change[3], change[4]) + change[2].clip(0)) * volumes
-        shares = sliding / (regions.perimeter_mm(distance) * regions.h_mm * stroke)
+        sliding = 2 * np.hypot(change[3], change[4]) + change[2].clip(0)
+        shares = sliding * volumes / (regions.perimeter_mm(distance) * regions.h_mm * stroke)
         # In a short span the cone itself reaches the supports.
         near = distance < max(NEAR_PER_SPAN * span, min(regions.strengthened_mm() + 2 * d, span))
 
@@ -53,7 +56,18 @@ class Shearing:
         )
         crushing = (after - before).clip(0) @ volumes / (HINGE_PER_DEPTH_SQUARED * d**2 * stroke)
         sums = (float(shares[chosen].sum()) for chosen in (near, ~near, centres[:, 2] < d / 2))
-        return cls(centres, distance, shares, next(sums), next(sums), next(sums), float(crushing), stroke)
+        return cls(
+            centres,
+            distance,
+            volumes,
+            sliding,
+            shares,
+            next(sums),
+            next(sums),
+            next(sums),
+            float(crushing),
+            stroke,
+        )
 
     def median(self, values: Array, chosen: NDArray[np.bool_] | bool = True) -> float:
         """Of a value for each cell, weighted by sliding."""

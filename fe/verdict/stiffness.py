@@ -45,7 +45,7 @@ def stiffness_of(model: Model, peak_kN: float) -> Stiffness:
     grid, copies = model.grid, model.mesh.copies
     load_N = UNCRACKED * 1000 * peak_kN / copies
     u = reference.elastic_displacements(model, load_N, lifting=True, reduction=reduction_of(model))
-    deflection = (model.embedding.mean_along(np.zeros((1, 1, 3)), UP) @ u)[0]
+    deflection = (model.embedding.mean_along(np.zeros((1, 1, 3)), UP, gauge=True) @ u)[0]
     model.reset()
     model.u.array[:] = u[grid.stored]
     for part in model.parts:

@@ -10,17 +10,16 @@ from ...specimens.model import FailureMode
 from ...specimens.parts import Panel
 from ..slab.loading import History
 from ..slab.model import Model
-from .shearing import Shearing, leg_openings_mm
+from .shearing import STRUTS, Shearing, leg_openings_mm
 
 CONE_RUN = 1.7  # over its rise, at 30 degrees
 CRACK_DEPTH = 0.75  # of d; nearer to the bars, a crack runs along them
-STRUTS = 0.8  # depths from the column face: the struts that crush lie within this
 CROSSED = 0.25  # of the sliding: legs that part by this much are crossed by the crack that failed
 
 
 def _along_rails(legs: Legs, shearing: Shearing, regions: Regions) -> NDArray[np.bool_]:
     """The cells in line with a rail. Between the arms of a cross, any crack comes close to the column."""
-    if legs.layout == "radial":
+    if legs.layout != "cruciform":
         return np.ones(len(shearing.shares), bool)
     x, y = np.abs(shearing.centres_mm[:, :2]).T
     return (x < (regions.column.size_mm[0] + regions.d_mm) / 2) | (

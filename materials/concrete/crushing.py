@@ -34,8 +34,8 @@ def hardened_MPa(hardening: Real, concrete: Values) -> Real:
 @pointwise
 def plastic_step(
     trial: Tensor, hardening: Real, strength: Real, t: Real, length_mm: Real, concrete: Values
-) -> tuple[Tensor, Real]:
-    """The plastic strain of one cutting-plane step back to the surface, and the new hardening.
+) -> tuple[Tensor, Real, Real]:
+    """One cutting-plane step: its plastic strain, the new hardening, and the share of `trial` that fits.
 
     The surface passes through `strength` in uniaxial compression, and through `t` in uniaxial tension.
     """
@@ -51,22 +51,28 @@ def plastic_step(
     # The yield function times the strength squared. Most blocks lie inside even its narrowest meridian.
     e = concrete.eccentricity
     friction = (strength * strength - t * t) * (3 * e / ((e + 1) * t))
-    rest = 1.5 * rho * rho + friction * mean - cohesion * cohesion * strength * strength
+    constant = cohesion * cohesion * strength * strength
+    rest = 1.5 * rho * rho + friction * mean - constant
     if not some(rest + rho * friction * (1 / (e * 6**0.5)) > 0.0):
-        return none, hardening
+        return none, hardening, zero + 1.0
     per_rho = 1 / rho
     j3 = xx * (yy * zz - yz * yz) + xy * (2 * yz * zx - zz * xy) - yy * zx * zx
     cosine = _lode_cosine(54**0.5 * j3 * per_rho * per_rho * per_rho)
     slope = friction * _roundness(cosine, e) * (1 / 6**0.5)
     excess = rest + rho * slope
     if not some(excess > 0.0):
-        return none, hardening
+        return none, hardening, zero + 1.0
 
-    twice_g = 2 * concrete.G_MPa
-    flow = maximum(excess, 0.0) / (twice_g * (3 * rho + slope))
+    twice_g, steepness = 2 * concrete.G_MPa, 3 * rho + slope
+    # A share of normality, and no fixed angle, so that even confined concrete dissipates energy.
+    swelling = concrete.dilatancy * (1 / 3) * friction / steepness
+    stiffness = twice_g * steepness + (twice_g + 3 * concrete.lame_MPa) * friction * swelling
+    flow = maximum(excess, 0.0) / stiffness
     flow = minimum(flow, rho * (1 / twice_g))
     confinement = maximum(-mean - (2 / 3) ** 0.5 * rho * cosine, 0.0)
     ductility = 1 + confinement * (concrete.confined_ductility / concrete.fc_MPa)
-    share = flow * per_rho  # the flow keeps the volume
-    step = (share * xx, share * yy, share * zz, share * yz, share * zx, share * xy)
-    return step, hardening + flow * ((2 / 3) ** 0.5 / concrete.peak_plastic_strain) / ductility
+    share, swell = flow * per_rho, flow * swelling
+    step = (share * xx + swell, share * yy + swell, share * zz + swell, share * yz, share * zx, share * xy)
+    linear = friction * mean + rho * slope
+    fits = 2 * constant / maximum(linear + sqrt(linear * linear + 6 * rho * rho * constant), 2 * constant)
+    return step, hardening + flow * ((2 / 3) ** 0.5 / concrete.peak_plastic_strain) / ductility, fits

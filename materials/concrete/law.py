@@ -27,7 +27,7 @@ from .history import (
     WEAKENED,
     start,
 )
-from .softening import bridging_MPa, hordijk, stiffening_MPa, strut_share
+from .softening import bridging_MPa, flatness_share, hordijk, stiffening_MPa, strut_share
 from .values import ConcreteValues, concrete_values, with_bars
 
 CLOSED = 1e-6  # a crack strain that is only rounding
@@ -58,9 +58,8 @@ def _soften(plane_mm: Real, through_mm: Real, history: Rows, concrete: ConcreteV
     through_mm = maximum(through_mm, near_through)
     stiffening = stiffening_MPa(maximum(plane_mm, near_plane) + through_mm, concrete)
     history[STRENGTH] = minimum(history[STRENGTH], maximum(cohesion, stiffening))
-    history[STRENGTH + 1] = minimum(
-        history[STRENGTH + 1], maximum(cohesion, bridging_MPa(through_mm, concrete))
-    )
+    bridging = bridging_MPa(through_mm, concrete) * flatness_share(near_plane, near_through, concrete)
+    history[STRENGTH + 1] = minimum(history[STRENGTH + 1], maximum(cohesion, bridging))
 
 
 @pointwise
@@ -102,19 +101,24 @@ def concrete_stress(strain: Tensor, history: Rows, edges_mm: Frame, concrete: Co
 
     weakened, hardening = history[WEAKENED], history[HARDENING]
     strength, tension = weakened * hardened_MPa(hardening, concrete), weakened * concrete.surface_ft_MPa
-    step, history[HARDENING] = plastic_step(stress, hardening, strength, tension, history[CELL + 2], concrete)
+    step, history[HARDENING], fits = plastic_step(
+        stress, hardening, strength, tension, history[CELL + 2], concrete
+    )
     for i in range(6):
         history[PLASTIC + i] = history[PLASTIC + i] + step[i]
-    # In a cracked cell, plastic strain partly just closes the cracks. The next step sorts that out.
-    k = where(history[CRACKED] + history[CRACKED + 1] < CLOSED, zero_like(shared) + g, 0.0)
+    # In a cracked cell, plastic strain partly just closes the cracks, and the next steps sort that out.
+    # Until then the stress is scaled back to the surface: any excess would act as a viscosity.
+    whole = history[CRACKED] + history[CRACKED + 1] < CLOSED
+    k, c = where(whole, zero_like(shared) + g, 0.0), where(whole, zero_like(shared) + 1.0, fits)
     s, p = stress, step
+    q = where(whole, concrete.lame_MPa * (p[0] + p[1] + p[2]), 0.0)
     return (
-        s[0] - k * p[0],
-        s[1] - k * p[1],
-        s[2] - k * p[2],
-        s[3] - k * p[3],
-        s[4] - k * p[4],
-        s[5] - k * p[5],
+        c * s[0] - k * p[0] - q,
+        c * s[1] - k * p[1] - q,
+        c * s[2] - k * p[2] - q,
+        c * s[3] - k * p[3],
+        c * s[4] - k * p[4],
+        c * s[5] - k * p[5],
     )
 
 

@@ -1,7 +1,9 @@
 """The strengths that concrete has left as its cracks open."""
 
 from ..laws import Values
-from ..simd.lanes import Real, clip, decay, maximum, minimum, pointwise
+from ..simd.lanes import Real, clip, decay, maximum, minimum, pointwise, sqrt
+
+HAIRLINE_MM = 0.05  # a narrower crack has no slope to speak of
 
 
 @pointwise
@@ -20,6 +22,12 @@ def _fading(width_mm: Real, halving_mm: float, parting_mm: float) -> Real:
 def bridging_MPa(through_mm: Real, concrete: Values) -> Real:
     """What interlock and dowels carry through the thickness, once cracks have opened so far that way."""
     return concrete.bridging_MPa * _fading(through_mm, concrete.bridging_halving_mm, concrete.parting_mm)
+
+
+@pointwise
+def flatness_share(plane_mm: Real, through_mm: Real, concrete: Values) -> Real:
+    """What is left of the bridging on a flat crack, whose faces part more than they slide."""
+    return 1 / sqrt(1 + concrete.flat_cracks * through_mm / (plane_mm + HAIRLINE_MM))
 
 
 @pointwise

@@ -28,10 +28,12 @@ class ConcreteValues(NamedTuple):
     crushing_mm: float
     least_cracked_strength: float
     confined_ductility: float
+    dilatancy: float  # the share that crushing has of the swelling which normality would give
     spacing_mm: float  # over which crack strains are summed in plan
     thickness_mm: float  # and through the slab
     bridging_MPa: float  # of cracks with no width
     bridging_halving_mm: float
+    flat_cracks: float
     stiffening_MPa: float
     stiffening_halving_mm: float
     stiffening_end_mm: float  # the width at which it has gone
@@ -78,6 +80,7 @@ def plain_values(fc_MPa: float, parameters: ParameterSet, given: Concrete | None
         "crushing_mm": parameters.crushing_mm,
         "least_cracked_strength": parameters.least_cracked_strength,
         "confined_ductility": parameters.confined_ductility,
+        "dilatancy": parameters.dilatancy,
     }
 
 
@@ -95,6 +98,7 @@ def concrete_values(
         thickness_mm=p.thickness_share * spacing_mm,
         bridging_MPa=p.bridging_factor * math.cbrt(fc_MPa),
         bridging_halving_mm=p.bridging_halving_mm * roughness,
+        flat_cracks=p.flat_cracks,
         stiffening_MPa=p.stiffening_share * plain["ft_MPa"],
         stiffening_halving_mm=p.stiffening_halving_mm * roughness,
         stiffening_end_mm=p.parting_mm,

@@ -33,6 +33,7 @@ _MODES = {
     "flexure-punching": "Punching after yield",
     "one-way-shear": "One-way shear",
     "panel-splitting": "Drop panel split off",
+    "crushing": "Crushing before yield",
     "bar-rupture": "Bar rupture",
     "bond": "Bond failure",
     "debonding": "Debonding",

@@ -116,7 +116,9 @@ def plate(comm=MPI.COMM_SELF):
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "plate_on_springs.py"))
     history, _ = solve(Model(example["PLATE"], example["PARAMETERS"], comm), slower=3)
     curve = {key: getattr(history.curve, key).tolist() for key in ("load_kN", "deflection_mm")}
-    return curve | {"ending": history.ending} | _measured(history.curve, history.peak_index - 1)
+    return (
+        curve | {"ending": history.ending} | _measured(history.curve, history.peak_index - 1, history.looks)
+    )
 
 
 def failures(comm):

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,7 +17,6 @@ from punchfe.fe.slab.gauges import Gauges
 from punchfe.fe.verdict.advice import remedies_of
 from punchfe.fe.verdict.cone import fitted_cone
 from punchfe.fe.verdict.stiffness import stiffness_of
-from punchfe.meshes import building
 from punchfe.meshes.building import setup_of
 from punchfe.specimens.details import details_of
 
@@ -137,22 +135,6 @@ def test_advice_goes_one_step_beyond_the_settings_in_use(rigs):
     ]
     assert "mesh.cell_mm" in remedies(mesh="fine").finer
     assert remedies(mesh=None).finer == "Use smaller cells: with_values(specimen, {'mesh.cell_mm': 13.3})."
-
-
-def test_a_slab_that_was_only_loaded_too_quickly_is_loaded_again(rigs, monkeypatch):
-    usual, pace_of, asked = rigs.tiny(), solving.pace_of, []
-
-    def hasty(*arguments):
-        asked.append(arguments[-1])
-        return pace_of(*arguments[:-1], 1.0 if arguments[-1] == 3 else 0.25)
-
-    monkeypatch.setattr(solving, "pace_of", hasty)
-    with patch.object(building, "mesh_slab", wraps=building.mesh_slab) as mesher:
-        again = rigs.tiny()
-    assert (asked, mesher.call_count) == ([1, 3], 1)
-    assert (again["V_kN"], again["trusted"]) == (usual["V_kN"], True)
-    assert not rigs.tiny(slower=0.5)["trusted"]
-    assert asked[2:] == [0.5]
 
 
 def test_a_second_loading_resets_the_model_and_repeats_the_first_to_the_bit(rigs):

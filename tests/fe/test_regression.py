@@ -1,4 +1,4 @@
-"""Regression: one coarse slab of each kind, pinned to the load that the release 47d007b gave.
+"""Regression: one coarse slab of each kind, pinned to the load that the set 2026.3 gave.
 
 These are earlier runs, and no evidence that a load is right. A change to the model pins them anew.
 """
@@ -21,24 +21,24 @@ VARIED = {
     "bonded under load": ("strengthened", {"strengthening.bonded_at_kN": 150}),
 }
 PINNED_KN = {
-    "banded": 419.2,
-    "beam": 195.4,
-    "corner": 165.9,
-    "deck": 623.6,
-    "drop_panel": 650.6,
-    "edge": 223.6,
-    "frp_square": 439.5,
-    "moment": 355.3,
-    "octagon_bearings": 497.9,
-    "opening": 364.8,
-    "steel_round": 347.6,
-    "stirrups": 599.3,
-    "strengthened": 472.1,
-    "studs": 1522.2,
-    "two_mats": 435.4,
-    "fixed": 614.4,
-    "continuous": 425.2,
-    "bonded under load": 469.1,
+    "banded": 402.9,
+    "beam": 169.6,
+    "corner": 163.2,
+    "deck": 527.0,
+    "drop_panel": 723.0,
+    "edge": 225.8,
+    "frp_square": 415.4,
+    "moment": 357.1,
+    "octagon_bearings": 478.1,
+    "opening": 360.6,
+    "steel_round": 351.3,
+    "stirrups": 707.0,
+    "strengthened": 458.6,
+    "studs": 1653.2,
+    "two_mats": 413.6,
+    "fixed": 557.7,
+    "continuous": 394.4,
+    "bonded under load": 453.7,
 }
 
 
@@ -66,19 +66,14 @@ def test_a_slab_gives_the_load_that_it_gave(name):
 @pytest.mark.parametrize(
     ("name", "key", "gain"),
     [
-        ("studs", "shear_reinforcement", 1.59),
-        ("stirrups", "shear_reinforcement", 1.25),
-        ("opening", "openings", 0.72),
-        ("drop_panel", "drop_panel", 1.34),
-        ("banded", "bars.band", 1.27),
-        ("strengthened", "strengthening", 1.35),
-        ("moment", "column.eccentricity_mm", 0.74),
+        ("studs", "shear_reinforcement", 1.74),
+        ("stirrups", "shear_reinforcement", 1.49),
+        ("opening", "openings", 0.71),
+        ("drop_panel", "drop_panel", 1.50),
+        ("banded", "bars.band", 1.20),
+        ("strengthened", "strengthening", 1.26),
+        ("moment", "column.eccentricity_mm", 0.75),
     ],
 )
 def test_an_example_shows_its_feature(name, key, gain):
     assert solved(name).V_kN / solved(name, key).V_kN == pytest.approx(gain, rel=2 * NOISE)
-
-
-def test_a_drop_panel_warns_that_its_load_depends_on_the_pace():
-    assert any("depends on the pace" in warning for warning in solved("drop_panel").warnings)
-    assert not any("pace" in warning for warning in solved("drop_panel", "drop_panel").warnings)

@@ -8,7 +8,7 @@ import pytest
 
 import punchfe
 from punchfe.fe.core import parts
-from punchfe.fe.slab import loading
+from punchfe.fe.slab import ending
 from punchfe.materials.parameters import default_parameters
 
 
@@ -45,7 +45,7 @@ def test_a_part_that_loses_energy_is_caught(rigs, monkeypatch):
 
 
 def test_a_run_that_ends_before_failure_keeps_its_curve(rigs, monkeypatch):
-    monkeypatch.setattr(loading, "LARGEST_ROTATION", 0.004)
+    monkeypatch.setattr(ending, "LARGEST_ROTATION", 0.004)
     result = coarse(rigs.slab())
     assert (result.ended, result.failure_mode, result.trusted) == ("limit", "none", False)
     assert result.curve.load_kN[-1] > 100
@@ -109,12 +109,12 @@ def test_a_support_at_the_very_edge_lets_a_short_slab_punch():
     assert result.V_kN == pytest.approx(punchfe.predict(specimen, "csct").V_kN, rel=0.25)
 
 
-def test_cover_that_spalls_under_a_knife_edge_is_no_punch():
-    knife = punchfe.with_values(
-        punchfe.specimen_from_dict(EDGE_RING), {"supports.width_mm": 10, "slab.length_mm": 1236}
-    )
+def test_a_knife_edge_does_not_lift_the_cover_beside_it():
+    ring = punchfe.specimen_from_dict(EDGE_RING)
+    knife = punchfe.with_values(ring, {"supports.width_mm": 10, "slab.length_mm": 1236})
     result = punchfe.simulate(knife, fields=False)
-    assert (result.failure_mode, result.trusted) == ("support", False)
+    assert (result.failure_mode, result.trusted) == ("punching", True)
+    assert result.V_kN == pytest.approx(punchfe.predict(ring, "csct").V_kN, rel=0.25)
 
 
 def test_a_lap_far_too_short_fails_in_bond(rigs):

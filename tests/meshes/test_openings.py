@@ -10,10 +10,10 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import punchfe
-from punchfe.fe.core.hexahedron import FROM_VTK, SIGNS, Hexahedra, shape_slopes
 from punchfe.fe.core.reference import elastic_displacements
 from punchfe.files.errors import InputError
 from punchfe.materials.elastic import elastic_values
+from punchfe.materials.hexahedron import FROM_VTK, SIGNS, Hexahedra, shape_slopes
 from punchfe.meshes.embedding import UP
 from punchfe.meshes.plan.grading import Resolution
 from punchfe.meshes.plan.quads import corner_sines, edges_of

@@ -6,9 +6,10 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-from blocks import markdown, number, percent, verdict
+from blocks import markdown, number, percent
 
 from punchfe import Specimen, find_specimen, predict, specimen_from_dict, with_values
+from punchfe.materials.parameters import default_parameters
 from punchfe.meshes.plan.grading import PRESETS
 from punchfe.specimens.database import record, specimen_set
 from punchfe.specimens.details import details_of
@@ -16,7 +17,7 @@ from punchfe.specimens.tables.entry import Entry
 from punchfe.studies.batch.rows import CaseRow
 from punchfe.studies.batch.runner import Case, Solver
 from punchfe.tools.renewal.accuracy import THEORY
-from punchfe.tools.renewal.campaign import ROOT, VALIDATION, Campaign, Stage
+from punchfe.tools.renewal.campaign import VALIDATION, Campaign, Stage
 from punchfe.validation.statistics import scatter
 
 CONVERGENCE_SLABS = 50
@@ -28,10 +29,18 @@ CHOICES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "The plan of `fine` alone": ({"mesh": "fine"}, {"mesh.layers": PRESETS["default"].layers}),
     "`--slower 3`": ({"slower": 3.0}, {}),
 }
+# The settings of a case, and factors on its parameters.
+DEVICES: dict[str, tuple[dict[str, Any], dict[str, float]]] = {
+    "": ({}, {}),
+    "A third of `hourglass_yield`": ({}, {"hourglass_yield": 1 / 3}),
+    "Three times `hourglass_yield`": ({}, {"hourglass_yield": 3.0}),
+    "A fifth of `hourglass_stiffness`": ({}, {"hourglass_stiffness": 0.2}),
+    "`--mesh fine`": ({"mesh": "fine"}, {}),
+    "`--slower 3`": ({"slower": 3.0}, {}),
+}
 SMOOTH_SLABS = ("G(1.6)30/20", "Birkle 2004/1")
 FACTORS = 1 + 0.02 * np.arange(-4, 5)
 SCALE = 4
-STUDS_MM = (0, 8, 14)
 
 
 def changed(case: Case, keys: dict[str, Any]) -> Case:
@@ -188,41 +197,46 @@ def renew_hemzah(campaign: Campaign) -> None:
     campaign.write(VALIDATION, lambda: {"hemzah": markdown(lines, words=1)})
 
 
-def stud_cases() -> list[Case]:
-    case = Case("stud trial", find_specimen(ROOT / "examples" / "studs.toml"))
-    return [
-        changed(case, {"shear_reinforcement.diameter_mm": size} if size else {"shear_reinforcement": None})
-        for size in STUDS_MM
-    ]
+def kind_cases(case_of: Callable[[Entry], Case]) -> dict[tuple[str, str], list[Case]]:
+    beams = [entry for entry in specimen_set("beams").entries if not record(entry).reserved]
+    kinds = {
+        "Plain slabs": convergence_slabs()[:20],
+        "Beams": beams[:: len(beams) // 20][:20],
+        "PP4 and PP5": specimen_set("studs").entries[:2],
+    }
+
+    def varied(case: Case, settings: dict[str, Any], factors: dict[str, float]) -> Case:
+        own = case.parameters or default_parameters()
+        values: dict[str, Any] = {name: factor * getattr(own, name) for name, factor in factors.items()}
+        return replace(case, parameters=replace(own, **values), **settings)
+
+    return {
+        (kind, change): [varied(case_of(entry), *how) for entry in entries]
+        for kind, entries in kinds.items()
+        for change, how in DEVICES.items()
+    }
 
 
-def renew_stud_trial(campaign: Campaign) -> None:
-    cases = stud_cases()
-    rows = campaign.run(cases)
-    plain = rows[0]["V_kN"]
-    lines = [
-        {
-            "Studs": f"{size} mm" if size else "None",
-            "Failure": verdict(row),
-            "FE, kN": number(row["V_kN"]),
-            "Gain": f"{100 * (row['V_kN'] / plain - 1):+.0f} %" if size and plain and row["V_kN"] else "–",
-        }
-        | {
-            f"`{name}`, kN": number(predict(case.specimen, name).V_kN)
-            for name in ("mc2010", "ec2-2004", THEORY)
-        }
-        for size, case, row in zip(STUDS_MM, cases, rows, strict=True)
-    ]
-    campaign.write(VALIDATION, lambda: {"stud-trial": markdown(lines, words=2)})
+def renew_devices(campaign: Campaign) -> None:
+    rows = batches(campaign, kind_cases(campaign.blind_case))
+    lines = {change: {"Change from the default": change} for change in DEVICES if change}
+    for (kind, change), own in rows.items():
+        if change:
+            pairs = [(new["V_kN"], old["V_kN"]) for new, old in zip(own, rows[kind, ""], strict=True)]
+            moved = np.array([100 * (new / old - 1) for new, old in pairs if new and old])
+            lines[change][f"{kind} ({len(moved)})"] = f"{moved.mean():+.1f} ± {moved.std(ddof=1):.1f} %"
+    campaign.write(VALIDATION, lambda: {"devices": markdown(list(lines.values()), words=1)})
 
 
 def _flat(*groups: dict[Any, list[Case]]) -> list[Case]:
-    return list({case.specimen.model_dump_json() + repr((case.mesh, case.slower)): case
+    return list({case.specimen.model_dump_json() + repr((case.mesh, case.slower, case.parameters)): case
                  for cases in groups for own in cases.values() for case in own}.values())  # fmt: skip
 
 
 QUICK = (
-    Stage("stud-trial", "one slab with three sizes of stud", stud_cases, renew_stud_trial),
+    Stage(
+        "devices", "hourglass control, on three kinds", lambda: _flat(kind_cases(plain_case)), renew_devices
+    ),
     Stage(
         "hemzah-readings",
         "other readings of that set-up",

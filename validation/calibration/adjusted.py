@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-NAME = "2026.2"  # of the shipped set
+NAME = "2026.3"  # of the shipped set
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,8 @@ class Range:
 ADJUSTED = {
     "bridging_factor": Range(0.25, 0.6, 0.05),
     "stiffening_share": Range(0.15, 0.4, 0.06),
-    # With less, a strut to the supports can outlast the cone and give a second, false peak.
-    "weakening": Range(220.0, 450.0, 50.0),
+    # Plain slabs hardly tell this from the bridging. Slabs with heavy studs do, and set its bounds.
+    "weakening": Range(270.0, 330.0, 50.0),
     "spacing_per_depth": Range(0.5, 1.2, 0.2),
 }
 # Moving a parameter by one step must gain as much as removing this miss from one series. Without that, the

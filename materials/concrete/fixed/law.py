@@ -20,7 +20,7 @@ def _crushed(
     strength = maximum(weakened * hardened_MPa(history[HARDENING], concrete), concrete.first_yield_MPa)
     xx, yy, zz = trial[0], trial[1], trial[2]
     length = where(xx < minimum(yy, zz), bands[0], where(yy < zz, bands[1], bands[2]))
-    step, history[HARDENING] = plastic_step(
+    step, history[HARDENING], _ = plastic_step(
         trial, history[HARDENING], strength, concrete.surface_ft_MPa, length, concrete
     )
     unturned, twice_g = in_frame(step, transposed(frame)), 2 * concrete.G_MPa

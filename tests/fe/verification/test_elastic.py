@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from punchfe.fe.core.cells import CellSet, CompiledCells
 from punchfe.fe.core.gathering import NODE
-from punchfe.fe.core.hexahedron import FROM_VTK, PAIRS, Hexahedra
 from punchfe.fe.core.reference import elastic_displacements
 from punchfe.materials.concrete.law import BRIDGED_CRACKS
 from punchfe.materials.concrete.values import concrete_values
+from punchfe.materials.hexahedron import FROM_VTK, PAIRS, Hexahedra
 from punchfe.materials.parameters import default_parameters
 from punchfe.meshes.embedding import UP
 from punchfe.specimens.details import details_of

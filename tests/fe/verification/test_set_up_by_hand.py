@@ -123,8 +123,8 @@ def test_stages_that_cannot_be_run_are_refused(stages, field):
 @pytest.mark.slow
 def test_the_verdict_and_the_fields_read_a_set_up_with_no_bars():
     """An unreinforced plate on springs breaks, and nothing that reads the run asks for a specimen."""
-    model = model_of(replace(PLATE, stages=(replace(JACK, until_kN=math.inf),), expected=(100e3, 2.0)))
+    model = model_of(replace(PLATE, stages=(replace(JACK, until_kN=math.inf),)))
     history, _ = solve(model, slower=0.5, filmed=True)
-    assert history.ending == "drop" and failure_mode(model, history) != "none"
+    assert history.ending == "drop" and failure_mode(model, history) != "flexure"  # which takes bars
     fields = fields_of(model, history)
     assert fields.layer_names == () and fields.final.crack_width_mm.max() > 0.1

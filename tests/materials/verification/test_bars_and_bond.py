@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from punchfe import InputError
 from punchfe.materials import bond
 from punchfe.materials.bars import bar_stress, bar_values
+from punchfe.materials.concrete.law import law_of
 from punchfe.materials.parameters import ParameterSet, default_parameters, read_parameters
 from punchfe.materials.simd.lanes import decay, power
 
@@ -56,9 +57,18 @@ def test_a_parameter_set_survives_its_file_in_any_encoding(tmp_path):
     assert read_parameters(tmp_path / "set.json") == own
 
 
+def test_the_set_2026_2_opens_by_name_and_runs_through_the_same_law_without_its_new_terms(tmp_path):
+    old = read_parameters("2026.2")
+    assert (old.name, old.weakening, len(old.values())) == ("2026.2", 260.8, 19)
+    assert (old.dilatancy, old.flat_cracks) == (0, 0)
+    assert law_of(old) is law_of(default_parameters())
+    (tmp_path / "set.json").write_text(old.to_json())
+    assert read_parameters(tmp_path / "set.json") == old
+
+
 @pytest.mark.parametrize(
     ("key", "value"),
-    [("format_version", 3), ("fracture", 1), ("fracture_factor", "1,1"), ("crushing_mm", 500), ("name", "")],
+    [("format_version", 4), ("fracture", 1), ("fracture_factor", "1,1"), ("crushing_mm", 500), ("name", "")],
 )
 def test_a_bad_parameter_file_is_refused_by_key(tmp_path, key, value):
     (tmp_path / "set.json").write_text(json.dumps(json.loads(ParameterSet().to_json()) | {key: value}))

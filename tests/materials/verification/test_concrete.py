@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.spatial.transform import Rotation
 
+from punchfe.materials.concrete.crushing import plastic_step
 from punchfe.materials.concrete.cubes import cube_test
 from punchfe.materials.concrete.fixed.law import FIXED_CRACKS
 from punchfe.materials.concrete.law import BRIDGED_CRACKS as LAW
@@ -61,7 +62,31 @@ def test_uniaxial_biaxial_and_confined_strength():
 
 def test_crushed_concrete_unloads_elastically():
     stresses = cube_test(CONCRETE, path(-0.002, -0.0015)[:, None])[:, 0]
-    assert stresses[-1] - stresses[499] == pytest.approx(0.0005 * CONCRETE.E_MPa, rel=0.02)
+    assert stresses[-1] - stresses[549] == pytest.approx(0.00045 * CONCRETE.E_MPa, rel=0.02)
+
+
+@pytest.mark.parametrize("dilatancy", [0.0, 0.6, 1.0])
+def test_crushing_swells_by_its_share_of_normality(dilatancy):
+    """Under a uniaxial s the surface is s^2 + m (s/3 + p) = f^2, so normality swells by m / (2s + m/3)."""
+    c = CONCRETE._replace(dilatancy=dilatancy)
+    f, t, e = c.fc_MPa, c.surface_ft_MPa, c.eccentricity
+    m, trial = 3 * e * (f**2 - t**2) / ((e + 1) * t), np.array([[-1.0001 * f], [0], [0], [0], [0], [0]])
+    step = np.ravel(plastic_step(tuple(trial), np.ones(1), f, t, 100.0, c)[0])
+    along = step[XX] - step[:3].mean()
+    assert step[:3].sum() / -along == pytest.approx(dilatancy * m / (2 * f + m / 3), rel=2e-3, abs=1e-9)
+
+
+@given(st.tuples(*[st.floats(-400, 5)] * 3), st.floats(0.05, 1))
+def test_crushing_dissipates_at_any_pressure_and_what_fits_lies_on_the_surface(normal, weakened):
+    def step_from(stress):
+        strengths = weakened * CONCRETE.fc_MPa, weakened * CONCRETE.surface_ft_MPa
+        step, _, fits = plastic_step(tuple(stress[:, None]), np.ones(1), *strengths, 100.0, CONCRETE)
+        return np.ravel(step), float(fits[0])
+
+    trial = np.array([*normal, 0, 0, 0])
+    step, fits = step_from(trial)
+    assert trial @ step >= 0
+    assert step_from(fits * trial)[1] == pytest.approx(1, abs=1e-4)
 
 
 @settings(max_examples=20)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...materials.arrays import Array
-from ...materials.elastic import ElasticValues
+from .arrays import Array
+from .elastic import ElasticValues
 
 # Corners in DOLFINx's order, xi quickest.
 SIGNS = np.array([[(corner >> axis & 1) * 2.0 - 1 for corner in range(8)] for axis in range(3)])
@@ -65,11 +65,11 @@ class Hexahedra:
         stiffness *= modulus_MPa
         return stiffness / scale**2, scale * force / stiffness
 
-    def table(self, modulus_MPa: float, yield_MPa: Array) -> Array:
+    def table(self, modulus_MPa: float, yield_MPa: Array | float) -> Array:
         """(rows, cells), as the kernel reads them. The trilinear mode never enters the mean gradient."""
         stiffness, amplitude = self.hourglass(modulus_MPa)
         parts = [MODES[:6] @ self.gradient / 8, self.warp, self.edges, self.volume]
-        parts += [stiffness, amplitude * yield_MPa[:, None, None]]
+        parts += [stiffness, amplitude * np.reshape(yield_MPa, (-1, 1, 1))]
         return np.hstack([part.reshape(len(self.volume), -1) for part in parts]).T
 
     def roots(self, solid: ElasticValues, hourglass_stiffness: Array) -> Array:
