@@ -56,5 +56,6 @@ PLATE = Setup(
 PARAMETERS = replace(default_parameters(), hourglass_yield=1.0)
 
 if __name__ == "__main__":
-    history, _ = solve(Model(PLATE, PARAMETERS, MPI.COMM_WORLD), slower=3)
+    # The usual pace is meant for a failure, which comes at a far larger deflection.
+    history, _ = solve(Model(PLATE, PARAMETERS, MPI.COMM_WORLD), slower=30)
     print(f"{history.curve.load_kN[-2]:.2f} kN at {history.curve.deflection_mm[-2]:.4f} mm")

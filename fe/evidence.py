@@ -20,6 +20,10 @@ THIN_BELOW_MM = 100.0  # tests of lesser depth scatter far more, against the for
 RESTRAINING = 2.0  # times the longest overhang of any test
 HELD = 0.9  # the share of tests that a range should hold
 BEAMS_OFF = 0.08  # a mean of the beams that is further from 1 is told to every failure in one-way shear
+LARGE_CELLS = (
+    "it fails in one-way shear, in the large cells far from the column; its load can be a tenth too high, "
+    "and half as much again on the coarse mesh, so compare with the fine one"
+)
 
 
 @cache
@@ -123,6 +127,7 @@ def with_evidence(result: Result, own_law: bool = False) -> Result:
             "design codes only; there, do not rely on more than the codes give".format(**group["expected"])
         )
     warnings += [own.caution for own in features if own.caution]
+    warnings += [LARGE_CELLS] * (one_way and not details.strip)
     if not own_law:
         # A few slabs with studs span no range, and nearly every slab would lie outside it in every way.
         warnings += _outside_ranges(details, name if group and not slab_legs else _usual_kind(details))

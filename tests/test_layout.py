@@ -14,7 +14,7 @@ import pytest
 
 from punchfe import InputError
 from punchfe.fe import libraries, version
-from punchfe.fe.slab import loading
+from punchfe.fe.slab import ending
 
 ROOT = Path(__file__).parents[1]
 ROWS = ("files", "specimens", "materials", "meshes formulas", "fe", "studies", "validation", "report", "cli")
@@ -150,5 +150,5 @@ def test_the_table_of_constants_is_that_of_the_code(monkeypatch):
     assert {key: value for key, (value, _) in page.items()} == {
         row[:2]: row[2] for row in tool["constants"]()
     }
-    assert page["fe/slab/loading.py", "DROP"][0] == str(loading.DROP)
+    assert page["fe/slab/ending.py", "DROP"][0] == str(ending.DROP)
     assert [key for key, (_, meaning) in page.items() if not meaning] == []

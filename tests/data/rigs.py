@@ -13,7 +13,6 @@ from mpi4py import MPI
 
 import punchfe
 from punchfe.fe import simulation
-from punchfe.fe.core.gathering import NODE
 from punchfe.fe.core.stepping import Stepper
 from punchfe.fe.slab.model import Model
 from punchfe.fe.slab.snapshots import Snapshot, Whole
@@ -77,22 +76,20 @@ def elastic(comm=MPI.COMM_SELF):
 
 
 def pulled(name, slips_mm, changes, comm=MPI.COMM_SELF):
-    """Slide the concrete along x, away from the plane on which the bars are held.
+    """Pull the paths along x out of concrete that stands still, by their ends on the plane x = 0.
 
     Return the force with which each path along x is pulled out, a row for each slip.
     """
     model = model_of(changes, 10, comm)
-    concrete = NODE * len(model.mesh.points_mm)
     chains = model.chains[name]
     model.free[: chains.first_unknown] = model.free[chains.first_unknown + len(chains.nodes_mm) :] = False
-    along_x = (model.grid.stored < concrete) & (model.grid.stored % NODE == 0)
     model.parts = [model.points[name], model.points[f"{name} bond"]]
     stepper, forces = Stepper(model, mass_factor=1.2), []  # heavy damping needs the margin
     held = np.flatnonzero((chains.directions[:, 0] == 1) & (chains.nodes_mm[:, 0] == 0))
     elements = np.searchsorted(chains.segments, held)
     lengths = chains.nodes_mm[held + 1, 0]
     for slip in slips_mm:
-        model.u.array[along_x] = slip
+        model.u.array[np.isin(model.grid.stored, chains.first_unknown + held)] = -slip
         stepper.run(1e-9, 0.1)
         state = Whole.of(model, Snapshot.of(model)).points
         forces.append(state[name]["force"][elements] / lengths - state[f"{name} bond"]["force"][held])
@@ -101,7 +98,7 @@ def pulled(name, slips_mm, changes, comm=MPI.COMM_SELF):
 
 def pull_out(comm=MPI.COMM_SELF):
     changes = {"bars.ends": "straight", "bars.fy_MPa": 1500}
-    return pulled("bars", np.minimum(np.linspace(0, 0.6, 121), 0.5), changes, comm)[-1].tolist()
+    return pulled("bars", np.minimum(np.linspace(0, 0.8, 161), 0.5), changes, comm)[-1].tolist()
 
 
 def tiny(comm=MPI.COMM_SELF, slower=1.0, **options):
@@ -114,7 +111,7 @@ def tiny_by_ufl(comm=MPI.COMM_SELF):
 
 def plate(comm=MPI.COMM_SELF):
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "plate_on_springs.py"))
-    history, _ = solve(Model(example["PLATE"], example["PARAMETERS"], comm), slower=3)
+    history, _ = solve(Model(example["PLATE"], example["PARAMETERS"], comm), slower=30)
     curve = {key: getattr(history.curve, key).tolist() for key in ("load_kN", "deflection_mm")}
     return (
         curve | {"ending": history.ending} | _measured(history.curve, history.peak_index - 1, history.looks)

@@ -24,9 +24,16 @@ def coarse(specimen, changes=None):
 def test_a_wide_strip_fails_in_one_way_shear_under_a_plate_that_nearly_spans_it():
     beam = punchfe.find_specimen(EXAMPLES / "beam.toml")
     wide = {"slab.width_mm": 900, "bars.ratio_pct": 1.9}
-    strip, slab = (coarse(beam, wide | {"column.c2_mm": c2}) for c2 in (900, 600))
+    strip, slab = (
+        punchfe.simulate(punchfe.with_values(beam, wide | {"column.c2_mm": c2}), fields=False)
+        for c2 in (900, 600)
+    )
     assert strip.failure_mode == slab.failure_mode == "one-way-shear"
     assert slab.V_kN == pytest.approx(strip.V_kN, rel=0.15)
+    assert [any("large cells" in warning for warning in own.warnings) for own in (strip, slab)] == [
+        False,
+        True,
+    ]
 
 
 @pytest.mark.slow

@@ -26,9 +26,9 @@ def test_a_drop_ends_a_run_once_it_has_lasted():
 
 
 def test_a_run_does_not_end_while_its_load_climbs_back():
-    assert ended([(10, 100), (12, 76), (12.3, 77.9), (20, 120), (21, 50), (30, 50)])[1] > 20
-    level = [(5, 95), (30, 100), (31, 94), (40, 99), (50, 120), (51, 50), (60, 50)]
-    assert ended(level, yielding=2500) == ("drop", pytest.approx(52.4, abs=0.3))
+    assert ended([(10, 100), (11, 80), (14, 86), (22, 92), (40, 120), (41, 50), (60, 50)])[1] > 40
+    level = [(5, 95), (30, 100), (31, 94), (40, 99), (60, 99)]
+    assert ended(level, yielding=2500) == ("plateau", pytest.approx(38.2, abs=0.1))  # at 98, and not at 35 mm
 
 
 def test_a_deep_dip_at_first_cracking_ends_no_run():

@@ -20,7 +20,10 @@ from punchfe.specimens.details import details_of
 from punchfe.specimens.specimen_file import read_specimen, with_values
 
 # A column of 250 and a panel of 650 that is 80 deep, under a slab with d = 130.
-PANEL = read_specimen(Path(__file__).parents[2] / "examples" / "drop_panel.toml")
+PANEL = with_values(
+    read_specimen(Path(__file__).parents[2] / "examples" / "drop_panel.toml"),
+    {"drop_panel": {"length_mm": 650, "depth_mm": 80}},
+)
 GRID = {"layout": "grid", "perimeters": 3, "first_mm": 75, "spacing_mm": 100, "diameter_mm": 8}
 STEEL = {"diameter_mm": 10, "spacing_mm": 100}
 CAGE = {"drop_panel.bars": STEEL, "drop_panel.ties": STEEL}

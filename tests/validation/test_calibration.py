@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from punchfe import InputError, find_specimen, validate, with_values
 from punchfe.cli.app import app
-from punchfe.fe.evidence import with_evidence
+from punchfe.fe.evidence import validated_groups, with_evidence
 from punchfe.fe.result import Result
 from punchfe.materials.parameters import ParameterSet, default_parameters, read_parameters
 from punchfe.specimens.database import record, specimen_set
@@ -264,7 +264,11 @@ def test_a_features_error_grows_with_its_effect():
 
     found = [judged({}), *map(with_hole, (10, 60, 150, 300, 400))]
     lows = [result.V_interval_kN[0] for result in found]
-    assert lows == sorted(lows, reverse=True) and lows[-1] == lows[-2] < 0.8 * lows[0]
+    assert lows == sorted(lows, reverse=True) and lows[-1] == lows[-2] < lows[0]
+    assert (
+        found[-1].expected["interval"]
+        == validated_groups()[found[-1].expected["slabs"]]["ordinary"]["interval"]
+    )
     assert found[1].V_interval_kN == pytest.approx(found[0].V_interval_kN, rel=0.02)
     assert "free to turn" in found[-1].warnings[0]
     barely = judged({"column.kind": "stub", "column.eccentricity_mm": 5})

@@ -86,7 +86,7 @@ def test_an_frp_stirrup_breaks_at_its_bend(monkeypatch):
 
 @pytest.fixture(scope="module")
 def studs():
-    return simulate(STUDS, mesh="coarse")
+    return simulate(STUDS)
 
 
 @pytest.fixture(scope="module")
