@@ -13,6 +13,7 @@ from mpi4py import MPI
 
 import punchfe
 from punchfe.fe import simulation
+from punchfe.fe.core.gathering import NODE
 from punchfe.fe.core.stepping import Stepper
 from punchfe.fe.slab.model import Model
 from punchfe.fe.slab.snapshots import Snapshot, Whole
@@ -76,20 +77,25 @@ def elastic(comm=MPI.COMM_SELF):
 
 
 def pulled(name, slips_mm, changes, comm=MPI.COMM_SELF):
-    """Pull the paths along x out of concrete that stands still, by their ends on the plane x = 0.
+    """Slide the concrete along x, away from the plane on which the bars are held.
 
     Return the force with which each path along x is pulled out, a row for each slip.
     """
     model = model_of(changes, 10, comm)
+    concrete = NODE * len(model.mesh.points_mm)
     chains = model.chains[name]
     model.free[: chains.first_unknown] = model.free[chains.first_unknown + len(chains.nodes_mm) :] = False
+    along_x = (model.grid.stored < concrete) & (model.grid.stored % NODE == 0)
     model.parts = [model.points[name], model.points[f"{name} bond"]]
     stepper, forces = Stepper(model, mass_factor=1.2), []  # heavy damping needs the margin
     held = np.flatnonzero((chains.directions[:, 0] == 1) & (chains.nodes_mm[:, 0] == 0))
     elements = np.searchsorted(chains.segments, held)
     lengths = chains.nodes_mm[held + 1, 0]
+    bond = model.points[f"{name} bond"]
+    on_plane = np.unravel_index(np.flatnonzero(np.isin(bond.numbers, held)), bond.offsets.shape)
     for slip in slips_mm:
-        model.u.array[np.isin(model.grid.stored, chains.first_unknown + held)] = -slip
+        # On the plane, bond reads the mean of the concrete and its mirror image, which is zero.
+        model.u.array[along_x] = bond.offsets[on_plane] = slip
         stepper.run(1e-9, 0.1)
         state = Whole.of(model, Snapshot.of(model)).points
         forces.append(state[name]["force"][elements] / lengths - state[f"{name} bond"]["force"][held])
@@ -98,7 +104,7 @@ def pulled(name, slips_mm, changes, comm=MPI.COMM_SELF):
 
 def pull_out(comm=MPI.COMM_SELF):
     changes = {"bars.ends": "straight", "bars.fy_MPa": 1500}
-    return pulled("bars", np.minimum(np.linspace(0, 0.8, 161), 0.5), changes, comm)[-1].tolist()
+    return pulled("bars", np.minimum(np.linspace(0, 0.6, 121), 0.5), changes, comm)[-1].tolist()
 
 
 def tiny(comm=MPI.COMM_SELF, slower=1.0, **options):
