@@ -126,7 +126,7 @@ def arguments() -> argparse.Namespace:
         "--limit-s", type=float, default=600, help="CPU time after which a slab counts as hung"
     )
     parser.add_argument(
-        "--page", type=Path, help="the page whose block random-slabs, -corners or -moves is filled"
+        "--page", type=Path, help="the page whose block random-slabs or random-corners is filled"
     )
     return parser.parse_args()
 
@@ -158,13 +158,12 @@ def main() -> int:
     if comm.rank:
         return 0
     outcomes = [json.loads(file.read_text()) for file in files]
-    block = "corners" if options.corners else "slabs"
     text = f"{table(specimens, outcomes)} Seed {options.seed}, {options.mesh} mesh."
     if options.compare:
-        block, text = "moves", f"{moves(outcomes)}\n\nThe first {options.count} of seed {options.seed}."
+        text += f"\n\n{moves(outcomes)}"
     print(text)
     if options.page:
-        put(options.page, f"random-{block}", text)
+        put(options.page, "random-corners" if options.corners else "random-slabs", text)
     return int(any(not (outcome["trusted"] or outcome["advice"]) for outcome in outcomes))
 
 
