@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from punchfe import find_specimen, validate, with_values
-from punchfe.fe.evidence import interval_of, lessened, with_evidence
+from punchfe.fe.evidence import LARGE_CELLS, interval_of, lessened, with_evidence
 from punchfe.fe.result import Result
 from punchfe.formulas.inherited import inherited
 from punchfe.materials.parameters import default_parameters
@@ -155,12 +155,12 @@ def test_the_beams_mean_is_told_once_to_whatever_fails_in_one_way_shear(judged):
     (warning,) = judged(groups(0.8), DEEP).warnings
     assert "too high: it fails in one-way shear" in warning and "80%" in warning
     punched, sheared = (judged(groups(0.8), "1", mode) for mode in ("punching", "one-way-shear"))
-    assert set(sheared.warnings) - set(punched.warnings) == {warning}
+    assert set(sheared.warnings) - set(punched.warnings) == {warning, LARGE_CELLS}
     low, high = 100 * groups(0.8)[BEAMS]["ordinary"]["interval"][0], punched.V_interval_kN[1]
     assert sheared.V_interval_kN == pytest.approx((low, high)) and BEAMS in lessened(sheared.expected)
     error = (sheared.expected[key] for key in ("log_mean", "log_sd", "dof"))
     assert interval_of(*error) == pytest.approx(sheared.expected["interval"])
-    assert judged(groups(1.0), "1").warnings == punched.warnings
+    assert judged(groups(1.0), "1").warnings == (*punched.warnings, LARGE_CELLS)
 
 
 def test_two_slabs_with_studs_give_a_wide_range_and_vouch_for_no_other_legs(judged):

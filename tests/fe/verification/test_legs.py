@@ -170,7 +170,7 @@ def test_mirror_images_agree():
 @pytest.mark.slow
 def test_two_ranks_agree_with_one(studs, run_punchfe, tmp_path):
     (tmp_path / "studs.toml").write_text(to_toml(STUDS))
-    done = run_punchfe("simulate", "studs.toml", "--mesh", "coarse", "--json", ranks=2)
+    done = run_punchfe("simulate", "studs.toml", "--json", ranks=2)
     summary = json.loads(done.stdout)
     assert summary["settings"]["ranks"] == 2
     assert summary["V_kN"] == pytest.approx(studs.V_kN, rel=0.02)
