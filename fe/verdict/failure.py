@@ -90,12 +90,14 @@ def _at_support(model: Model, shearing: Shearing) -> bool:
 def _runs_across(model: Model, shearing: Shearing) -> bool:
     """Whether a one-way slab slid, within its span, on a crack that reaches both of its sides."""
     regions = model.setup.regions
+    if not regions.one_way:
+        return False
     x, y = np.abs(shearing.centres_mm[:, :2]).T
     in_span = shearing.volumes_mm3 * (x < regions.reach_mm[0])
     sliding_mm = in_span @ shearing.sliding / (2 * regions.slab.size_mm[1] * regions.h_mm)
     at_sides = in_span * (y >= SIDES * y.max())
     even = at_sides @ shearing.sliding / at_sides.sum() > EVEN * (in_span @ shearing.sliding) / in_span.sum()
-    return bool(regions.one_way and even and sliding_mm > SHEARED * shearing.stroke_mm)
+    return bool(even and sliding_mm > SHEARED * shearing.stroke_mm)
 
 
 def peaks_at_cracking(history: History) -> bool:

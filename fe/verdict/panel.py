@@ -13,6 +13,8 @@ BROKEN_MM = 1.0  # what a panel carries beyond this opening depends on the mesh
 def _opening_mm(model: Model, state: Whole) -> float:
     """How far a drop panel has parted from the slab, on average over its outer half."""
     mesh, regions = model.mesh, model.setup.regions
+    if mesh.bounds_mm[0] >= 0:  # it has no panel
+        return 0.0
     corners = mesh.points_mm[mesh.cells]
     centres, heights = corners.mean(axis=1), np.ptp(corners[..., 2].reshape(-1, 2, 4).mean(axis=2), axis=1)
     outer = mesh.in_slab & (centres[:, 2] < 0)

@@ -9,6 +9,7 @@ import numpy as np
 from blocks import markdown, number, percent
 
 from punchfe import Specimen, find_specimen, predict, specimen_from_dict, with_values
+from punchfe.materials.arrays import Array
 from punchfe.materials.parameters import default_parameters
 from punchfe.meshes.plan.grading import PRESETS
 from punchfe.specimens.database import record, specimen_set
@@ -57,6 +58,12 @@ def batches(campaign: Campaign, cases: dict[Any, list[Case]]) -> dict[Any, list[
     return {name: [next(rows) for _ in own] for name, own in cases.items()}
 
 
+def moved_pct(rows: Sequence[CaseRow], base: Sequence[CaseRow]) -> Array:
+    """How far each load lies from that of its base case, where both have one."""
+    pairs = [(new["V_kN"], old["V_kN"]) for new, old in zip(rows, base, strict=True)]
+    return np.array([100 * (new / old - 1) for new, old in pairs if new and old])
+
+
 def convergence_slabs() -> list[Entry]:
     """Punching failures from every programme in turn, its quickest first. No result has a say in that."""
     programmes: dict[str, list[Entry]] = {}
@@ -82,8 +89,7 @@ def renew_convergence(campaign: Campaign) -> None:
     rows = batches(campaign, {"": base} | convergence_cases(base))
     lines = []
     for name in CHOICES:
-        pairs = [(new["V_kN"], old["V_kN"]) for new, old in zip(rows[name], rows[""], strict=True)]
-        moved = np.array([100 * (new / old - 1) for new, old in pairs if new and old])
+        moved = moved_pct(rows[name], rows[""])
         lines.append(
             {
                 "Change from the default": name,
@@ -222,8 +228,7 @@ def renew_devices(campaign: Campaign) -> None:
     lines = {change: {"Change from the default": change} for change in DEVICES if change}
     for (kind, change), own in rows.items():
         if change:
-            pairs = [(new["V_kN"], old["V_kN"]) for new, old in zip(own, rows[kind, ""], strict=True)]
-            moved = np.array([100 * (new / old - 1) for new, old in pairs if new and old])
+            moved = moved_pct(own, rows[kind, ""])
             lines[change][f"{kind} ({len(moved)})"] = f"{moved.mean():+.1f} ± {moved.std(ddof=1):.1f} %"
     campaign.write(VALIDATION, lambda: {"devices": markdown(list(lines.values()), words=1)})
 
