@@ -12,6 +12,7 @@ from ..specimens.model import FailureMode, Specimen
 
 ENDINGS = {
     "drop": "The load dropped after its peak, and stayed down.",
+    "split": "The drop panel split off, and the load fell. The model cannot tell what the slab carries then.",
     "plateau": "The bars yielded and the load levelled off.",
     "limit": "The slab turned too far for a model of small displacements before the load dropped.",
     "diverged": "The slab's motion grew without bound.",

@@ -1,5 +1,6 @@
 """Taking a set-up through its stages, and looking at its peak again, more slowly, until the load settles."""
 
+from .slab.ending import PAST_THE_PEAK
 from .slab.loading import History, Loading, Progress
 from .slab.model import Model
 from .verdict.checks import is_too_quick
@@ -17,7 +18,7 @@ def solve(
     loading.finish()
     # A quicker loading than the usual is a trial, and gets only the one look that checks it.
     for _ in range(MOST_LOOKS - 1 if slower >= 1 else 1):
-        if loading.ending not in ("drop", "plateau", "limit"):
+        if loading.ending not in PAST_THE_PEAK:
             break
         loading.go_back(APPROACH, SLOWER_AGAIN)
         loading.finish()

@@ -91,7 +91,8 @@ def inherited(line: str) -> Inherited:
         return as_it_is._replace(features=cautious)
     if found := _KIND.search(line):
         return as_it_is._replace(features=_named_in(found[1]))
-    return as_it_is
+    # A caution in the words of an earlier release.
+    return as_it_is._replace(features=tuple(name for name in _named_in(line) if FEATURES[name].caution))
 
 
 def _named_in(text: str) -> tuple[str, ...]:

@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike, NDArray
 type Table = NDArray[np.float64]
 type Values = Any  # a NamedTuple of numbers
 
+LEAST_STRENGTH = "least_strength"  # a law with this entry gets a floor in MPa for a drop panel's corner
+
 
 def first_rows(history: Mapping[str, int]) -> tuple[int, ...]:
     """The row at which each of a history's entries starts."""

@@ -133,12 +133,11 @@ def _panel_runs(details: Details, panel: Panel) -> Iterator[Run]:
     if (bars := panel.bars) is None:
         return
     diameter, inset = bars.diameter_mm, panel.cover_mm + bars.diameter_mm / 2
-    section = (diameter, math.pi * diameter**2 / 4)
-    steel = (200_000.0, bars.fy_MPa, 1.2 * bars.fy_MPa, STEEL_ULTIMATE_STRAIN)
+    steel = (diameter, bars.area_mm2, bars.E_MPa, bars.fy_MPa, bars.fu_MPa, STEEL_ULTIMATE_STRAIN)
     for axis in (0, 1):
         z, side = inset + axis * diameter - panel.depth_mm, panel.face_mm[1 - axis] / 2
         layer = BarLayer(
-            PANEL_BARS, PANEL_BARS, axis, "steel", math.nan, z, bars.spacing_mm, *section, *steel,
+            PANEL_BARS, PANEL_BARS, axis, "steel", math.nan, z, bars.spacing_mm, *steel,
             bond="ribbed", anchored=True, count=None, lap=None,
         )  # fmt: skip
         for offset in bars.lines_mm(side - inset):

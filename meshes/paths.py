@@ -64,13 +64,13 @@ def _cage_paths(
     ]
     for name, steel, point, foot in feet:
         if steel and (share := float(shares_of(np.array(point), mirrored))):
-            diameter, fy = steel.diameter_mm, steel.fy_MPa
+            diameter = steel.diameter_mm
             bearing = bearing_area_mm2(diameter, 0.0, BEND_DIAMETERS * diameter)
             # A disc that passed the panel's edge would hold the foot by the slab above.
             disc = min(DISC_PER_DEPTH * details.d_mm, -2 * from_outline_mm(panel.shape, panel.size_mm, point))
             bond = Bond("ribbed", math.pi * diameter, disc, anchors=((0, bearing), (LEG_ELEMENTS, bearing)))
-            law = BarLaw("steel", 200_000.0, fy, 1.2 * fy, STEEL_ULTIMATE_STRAIN)
-            nodes, area = _upright_mm(point, foot, details.d_mm), math.pi * diameter**2 / 4
+            law = BarLaw("steel", steel.E_MPa, steel.fy_MPa, steel.fu_MPa, STEEL_ULTIMATE_STRAIN)
+            nodes, area = _upright_mm(point, foot, details.d_mm), steel.area_mm2
             yield BarPath("ties", name, nodes, area, diameter, law, bond, share=share, main=False)
 
 

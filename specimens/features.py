@@ -140,8 +140,8 @@ LISTED = (
         "panel", {"drop_panel": "length_mm width_mm depth_mm taper_mm"}, "a drop panel", plural="drop panels",
         shown=lambda own: f"drop panel {size_words(own.length_mm, own.width_mm)}, {own.depth_mm:g} mm deep",
         check=checks.check_panel, mirror=images.CENTRED, evidence="codes", in_formulas=True,
-        caution="a drop panel with no ties can split off, and a deeper or wider one may then carry less; "
-        "no test shows how early a real one splits",
+        caution="a drop panel with no ties can split off. No test shows how early a real one does, "
+        "and with a weaker corner the model gave up to a quarter less",
     ),
     Feature(
         "panel bars", {"drop_panel.bars": "diameter_mm spacing_mm cover_mm fy_MPa"}, "a mat in the panel",

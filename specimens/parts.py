@@ -55,6 +55,15 @@ class PanelSteel:
     diameter_mm: float
     spacing_mm: float
     fy_MPa: float
+    E_MPa: float = 200_000.0
+
+    @property
+    def fu_MPa(self) -> float:
+        return 1.2 * self.fy_MPa
+
+    @property
+    def area_mm2(self) -> float:
+        return math.pi * self.diameter_mm**2 / 4
 
     def lines_mm(self, reach_mm: float) -> list[float]:
         """Those of its grid within a reach of the column axis, which they straddle."""

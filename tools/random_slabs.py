@@ -73,17 +73,17 @@ def run(specimen: Specimen, options: argparse.Namespace) -> Outcome:
 
 
 def moves(outcomes: list[Outcome]) -> str:
-    """How far the loads moved that are trusted both ways."""
+    """How far the loads moved that are trusted at the default, whether or not they still are."""
     rows = []
     for name in COMPARED:
         pairs = [(own[name], own) for own in outcomes if name in own]
-        moved = [100 * (new["V_kN"] / old["V_kN"] - 1) for new, old in pairs if new["trusted"]]
+        moved = [100 * (new["V_kN"] / old["V_kN"] - 1) for new, old in pairs if "fault" not in new]
         rows.append(
             {
                 "Change from the default": name,
-                "Still trusted": f"{len(moved)} of {len(pairs)}",
+                "Still trusted": f"{sum(new['trusted'] for new, _ in pairs)} of {len(pairs)}",
                 "Mean": f"{statistics.mean(moved):+.1f} %",
-                "Standard deviation": f"{statistics.pstdev(moved):.1f} %",
+                "Standard deviation": f"{statistics.stdev(moved):.1f} %",
                 "Range": f"{min(moved):+.0f} to {max(moved):+.0f} %",
             }
         )
@@ -164,7 +164,8 @@ def main() -> int:
     print(text)
     if options.page:
         put(options.page, "random-corners" if options.corners else "random-slabs", text)
-    return int(any(not (outcome["trusted"] or outcome["advice"]) for outcome in outcomes))
+    runs = [outcome.get(name, outcome) for outcome in outcomes for name in ("", *COMPARED)]
+    return int(any(not (own["trusted"] or own["advice"]) for own in runs))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """Hexahedra of one material: what the back ends share, and the compiled one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -32,6 +32,7 @@ class CellSet:
     values: Values
     hourglass_MPa: float  # the modulus of the hourglass control
     hourglass_yield_MPa: Array | float  # of each cell, or of all
+    start: Mapping[str, Array] = field(default_factory=dict)  # each cell's own, where the law has the entry
 
 
 class Cells(ABC):
@@ -54,12 +55,18 @@ class Cells(ABC):
 
     def _allocate(self) -> None:
         count = len(self.numbers)
-        self.history = self.laid_out(self.law.virgin_history(self.values, count))
+        self.history = self._virgin_history()
         self._record = self.laid_out(np.zeros((kernels.RECORD_ROWS, count)))
         self._sets = self.laid_out(np.zeros((12, count)))
 
+    def _virgin_history(self) -> Buffer:
+        history = self.law.virgin_history(self.values, len(self.numbers))
+        for entry in self.own.start.keys() & self.law.history.keys():
+            history[self.law.rows(entry)] = self.own.start[entry]
+        return self.laid_out(history)
+
     def restart(self) -> None:
-        self.history[...] = self.laid_out(self.law.virgin_history(self.values, len(self.numbers)))
+        self.history[...] = self._virgin_history()
         self._record[...] = self._sets[...] = 0
 
     def memory(self) -> list[Buffer]:

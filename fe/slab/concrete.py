@@ -1,6 +1,7 @@
 """The slab's cells and those of its stubs, as parts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numba.core.errors import NumbaError
@@ -8,7 +9,7 @@ from numba.core.errors import NumbaError
 from ...files.errors import InputError
 from ...materials.arrays import Array, Indices
 from ...materials.elastic import ELASTIC, elastic_values
-from ...materials.laws import ConcreteLaw, Values
+from ...materials.laws import LEAST_STRENGTH, ConcreteLaw, Values
 from ...materials.parameters import ParameterSet
 from ...meshes.setup import Setup
 from ..core.assembled import AssembledCells
@@ -16,6 +17,7 @@ from ..core.cells import Cells, CellSet, CompiledCells, cell_places
 from ..core.discretisation import Discretisation
 from ..core.kernels import Buffer
 from ..core.prisms import tower_order
+from .panel import CORNER_PER_FT, corner_shares
 
 STEEL_MPA = 200_000.0
 
@@ -65,6 +67,8 @@ def cell_parts(
     slab, stubs = ordered(np.flatnonzero(in_slab)), ordered(np.flatnonzero(~in_slab))
     modulus = parameters.hourglass_stiffness * concrete.E_MPa
     own = cells(slab, law, concrete, modulus, parameters.hourglass_yield * concrete.ft_MPa)
+    least_MPa = CORNER_PER_FT * concrete.ft_MPa * corner_shares(regions, centres[slab])
+    own = replace(own, start={LEAST_STRENGTH: least_MPa})
     parts = [AssembledCells(own, grid, u, f) if backend == "ufl" else _compiled(own, u, f)]
     if len(stubs):
         solid = elastic_values(

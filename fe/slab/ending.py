@@ -8,8 +8,10 @@ import shapely
 
 from ..core.gathering import NODE
 from .model import Model
+from .panel import breaking_mm
 
-type Ending = Literal["drop", "plateau", "limit", "diverged", "tipped", "loaded"]
+type Ending = Literal["drop", "split", "plateau", "limit", "diverged", "tipped", "loaded"]
+PAST_THE_PEAK = ("drop", "split", "plateau", "limit")
 
 DROP, LATE_DROP = 0.78, 0.93  # of the peak: just after it, and once its stroke has doubled
 LASTING = 0.04  # of the stroke; a sudden new crack drops the load too, but only for a moment
@@ -56,6 +58,7 @@ class Watch:
     span_mm: float
     yield_microstrain: float
     lever: float
+    breaking_mm: float = np.inf  # the parting at which a drop panel has come off
     strokes: list[float] = field(default_factory=list)
     loads: list[float] = field(default_factory=list)
     strains: list[float] = field(default_factory=list)
@@ -66,9 +69,8 @@ class Watch:
     def of(cls, model: Model) -> "Watch":
         steel = [path.law for path in model.setup.main_bars[:1] if path.law.material == "steel"]
         yielding = 1e6 * steel[0].fy_MPa / steel[0].E_MPa if steel else np.inf
-        return cls(
-            model.setup.regions.shear_span_mm, yielding, 0.0 if _is_unbalanced(model) else TIPPED_LEVER
-        )
+        lever = 0.0 if _is_unbalanced(model) else TIPPED_LEVER
+        return cls(model.setup.regions.shear_span_mm, yielding, lever, breaking_mm(model.setup))
 
     def add(self, stroke_mm: float, load: float, microstrain: float) -> None:
         self.strokes.append(stroke_mm)
@@ -79,12 +81,14 @@ class Watch:
         if stroke_mm < FIRST_DROP * self.span_mm or load >= self._dropped():
             self.held_mm = stroke_mm
 
-    def ending(self, lift_mm: float) -> Ending | None:
+    def ending(self, lift_mm: float, parted_mm: float = 0.0) -> Ending | None:
         stroke, load, peak = self.strokes[-1], self.loads[-1], self.loads[self.peak]
         if lift_mm > max(TIPPED_GAP * self.span_mm, self.lever * stroke):
             return "tipped"
         if stroke > LARGEST_ROTATION * self.span_mm:
             return "limit"
+        if parted_mm > self.breaking_mm and load < max(self.loads[-2:]):
+            return "split"
         if self._climbs_back():
             return None
         if stroke > (1 + LASTING) * self.held_mm:
@@ -106,5 +110,7 @@ class Watch:
     def _climbs_back(self) -> bool:
         """Whether a load below its peak would regain it, at its present slope, before the stroke doubles."""
         stroke, load, peak = self.strokes[-1], self.loads[-1], self.loads[self.peak]
-        gain = load - np.interp((1 - CLIMB_OVER) * stroke, self.strokes, self.loads)
+        start = (1 - CLIMB_OVER) * stroke
+        since = self.loads[np.searchsorted(self.strokes, start) :]  # a sharp drop may lie within it
+        gain = load - min(np.interp(start, self.strokes, self.loads), *since)
         return bool(0.98 * peak > load and load + gain / CLIMB_OVER > peak)

@@ -9,7 +9,9 @@ from ...files.errors import InputError
 from ...materials.arrays import Array
 from ...meshes.embedding import UP
 from ...specimens.parts import GaugePoint
+from ..core.gathering import NODE
 from .model import Model
+from .panel import parting_weights
 
 # The inclinometers' two ends, as shares of the way from the column face to the supports. A restrained slab
 # is steepest further in.
@@ -24,6 +26,7 @@ class Reading:
     rotation_mrad: float  # in the direction that is steepest
     slip_mm: float  # the largest of any bar
     lift_mm: float  # the widest gap at a bearing
+    parted_mm: float  # a drop panel from the slab
     own: Array  # the specimen's gauges
 
 
@@ -33,7 +36,7 @@ class Gauges:
         self.names = [f"{own.name}_{'mm' if own.kind == 'deflection' else 'microstrain'}" for own in gauges]
         centre = model.embedding.mean_along(np.zeros((1, 1, 3)), UP, gauge=True)
         groups = [
-            [centre],
+            [centre, _parting(model)],
             _at_column_faces(model) if model.setup.main_bars else [],
             _inclinometers(model),
             [_row(model, own) for own in gauges],
@@ -59,11 +62,16 @@ class Gauges:
             part = model.points[kind]
             read[row] = 1e6 * part.strain()[part.numbers == element].sum()
         totals = model.grid.total(np.concatenate([read, largest.ravel()]))
-        centre, bars, slopes, own, by_rank = np.split(totals, self._splits)
+        (deflection, parted), bars, slopes, own, by_rank = np.split(totals, self._splits)
         slip, lift = by_rank.reshape(2, -1).max(axis=1)
-        return Reading(
-            centre[0], 1e6 * max(bars, default=0.0), 1e3 * slopes.max(initial=0.0), slip, lift, own
-        )
+        microstrain, mrad = 1e6 * max(bars, default=0.0), 1e3 * slopes.max(initial=0.0)
+        return Reading(deflection, microstrain, mrad, slip, lift, parted, own)
+
+
+def _parting(model: Model) -> sparse.csr_array:
+    row = np.zeros((1, model.embedding.unknowns))
+    row[0, NODE * np.arange(len(model.mesh.points_mm)) + 2] = parting_weights(model.setup)
+    return sparse.csr_array(row)
 
 
 def _sides(model: Model, axis: int) -> tuple[float, ...]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...specimens.model import FailureMode
+from ..slab.ending import PAST_THE_PEAK
 from ..slab.loading import History
 from ..slab.model import Model
 from ..slab.snapshots import Whole
@@ -109,8 +110,10 @@ def peaks_at_cracking(history: History) -> bool:
 def failure_mode(model: Model, history: History) -> FailureMode:
     peak, final = history.peak, history.final
     yielded = yielded_share(model, peak)
-    if history.ending not in ("drop", "plateau", "limit"):
+    if history.ending not in PAST_THE_PEAK:
         return "none"
+    if history.ending == "split":
+        return "panel-splitting"
     shearing, load = Shearing.of(model, history), history.curve.load_kN
     near, bent = shearing.near, yielded_share(model, final) >= LEAST_YIELD
     # Legs, or a free edge, can make punching so gentle that the run ends before the load has dropped.

@@ -31,7 +31,8 @@ def _crossing(model: Model, history: History, shearing: Shearing, legs: Legs) ->
     """What the legs of a mean rail parted after the peak, as a share of the sliding."""
     parted = (leg_openings_mm(model, history.final) - leg_openings_mm(model, history.peak)).clip(0)
     copies = model.mesh.copies * np.array([path.share for path in model.chains["legs"].paths])
-    return float(parted @ copies / (legs.rails * shearing.stroke_mm * max(shearing.near, 1e-9)))
+    rails = legs.rails * (2 if model.setup.regions.strip else 1)  # a strip has its rails in both spans
+    return float(parted @ copies / (rails * shearing.stroke_mm * max(shearing.near, 1e-9)))
 
 
 def _panel_zone(regions: Regions, panel: Panel, shearing: Shearing) -> str:

@@ -1,6 +1,6 @@
 """What the concrete law remembers at each point."""
 
-from ..laws import first_rows
+from ..laws import LEAST_STRENGTH, first_rows
 from .values import ConcreteValues
 
 HISTORY = {
@@ -14,9 +14,10 @@ HISTORY = {
     "plastic": 6,  # strain
     "hardening": 1,  # 1 at the compressive peak
     "cell": 4,  # set in the first step: one over each side in plan, the shorter side, the share of ft
+    LEAST_STRENGTH: 1,  # in tension through the slab; zero unless the solver sets it
 }
-FRAME, POISSON_STRESS, EXCESS, CRACKED, NEARBY, STRENGTH, WEAKENED, PLASTIC, HARDENING, CELL = first_rows(
-    HISTORY
+FRAME, POISSON_STRESS, EXCESS, CRACKED, NEARBY, STRENGTH, WEAKENED, PLASTIC, HARDENING, CELL, LEAST = (
+    first_rows(HISTORY)
 )
 
 

@@ -20,6 +20,7 @@ from .history import (
     FRAME,
     HARDENING,
     HISTORY,
+    LEAST,
     NEARBY,
     PLASTIC,
     POISSON_STRESS,
@@ -47,6 +48,7 @@ def _measure_cell(history: Rows, edges_mm: Frame, concrete: ConcreteValues) -> N
     )
     for row in (STRENGTH, STRENGTH + 1):
         history[row] = minimum(history[row], share * concrete.ft_MPa)
+    history[STRENGTH + 1] = maximum(history[STRENGTH + 1], history[LEAST])
 
 
 @pointwise
@@ -59,7 +61,8 @@ def _soften(plane_mm: Real, through_mm: Real, history: Rows, concrete: ConcreteV
     stiffening = stiffening_MPa(maximum(plane_mm, near_plane) + through_mm, concrete)
     history[STRENGTH] = minimum(history[STRENGTH], maximum(cohesion, stiffening))
     bridging = bridging_MPa(through_mm, concrete) * flatness_share(near_plane, near_through, concrete)
-    history[STRENGTH + 1] = minimum(history[STRENGTH + 1], maximum(cohesion, bridging))
+    least = maximum(bridging, history[LEAST])
+    history[STRENGTH + 1] = minimum(history[STRENGTH + 1], maximum(cohesion, least))
 
 
 @pointwise

@@ -11,12 +11,12 @@ from punchfe.fe.slab import pace
 from punchfe.fe.slab.ending import Watch
 
 
-def ended(points, microstrain=lambda stroke: 500 * stroke, yielding=np.inf):
+def ended(points, microstrain=lambda stroke: 500 * stroke, yielding=np.inf, breaking_mm=np.inf):
     """Follow a curve of (stroke in mm, load) on a span of 1000 mm. Return how and where it ends."""
-    watch = Watch(1000.0, yielding, 3.0)
+    watch = Watch(1000.0, yielding, 3.0, breaking_mm)
     for stroke in np.arange(0.05, points[-1][0], 0.05):
         watch.add(stroke, np.interp(stroke, *np.transpose([(0, 0), *points])), microstrain(stroke))
-        if ending := watch.ending(0.0):
+        if ending := watch.ending(0.0, parted_mm=stroke / 12):
             return ending, stroke
     return None, None
 
@@ -29,6 +29,16 @@ def test_a_run_does_not_end_while_its_load_climbs_back():
     assert ended([(10, 100), (11, 80), (14, 86), (22, 92), (40, 120), (41, 50), (60, 50)])[1] > 40
     level = [(5, 95), (30, 100), (31, 94), (40, 99), (60, 99)]
     assert ended(level, yielding=2500) == ("plateau", pytest.approx(38.2, abs=0.1))  # at 98, and not at 35 mm
+
+
+def test_a_climb_is_seen_just_after_a_sharp_drop():
+    assert ended([(10, 100), (10.1, 60), (11, 76), (20, 120), (21, 50), (30, 50)])[1] > 20
+
+
+@pytest.mark.parametrize(("breaking_mm", "end"), [(1.0, ("split", 14.05)), (np.inf, ("drop", 31.9))])
+def test_a_run_ends_as_the_load_falls_on_a_broken_panel_unless_steel_holds_it(breaking_mm, end):
+    curve = [(10, 100), (11, 97), (14, 99), (15, 98), (30, 120), (31, 80), (50, 80)]
+    assert ended(curve, breaking_mm=breaking_mm) == (end[0], pytest.approx(end[1], abs=0.11))
 
 
 def test_a_deep_dip_at_first_cracking_ends_no_run():

@@ -97,6 +97,14 @@ def test_what_is_said_of_studs_is_not_said_of_a_plain_slab():
     assert warnings(studs, **fields) == (f"in the study that it was fitted to, {line}",)
 
 
+def test_an_earlier_releases_caution_on_panels_reaches_only_panels():
+    line = "2 cases (a, b): the load of a slab with a drop panel depends on the pace of loading"
+    fields = {"warnings": [line], "covers": ["plain slabs", "drop panels"]}
+    panel = connection_of(find_specimen(Path(__file__).parents[2] / "examples" / "drop_panel.toml"))
+    assert warnings(SLAB, **fields) == ()
+    assert warnings(panel, **fields) == (f"in the study that it was fitted to, {line}",)
+
+
 @pytest.mark.parametrize(
     "line",
     [

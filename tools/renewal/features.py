@@ -15,13 +15,9 @@ from punchfe.tools.renewal.numerics import batches, changed, plain_case
 
 CODES = ("mc2010", "ec2-2004")
 TIES = {"drop_panel.ties.diameter_mm": 8, "drop_panel.ties.spacing_mm": 120}
-# Changes to examples/studs.toml.
-PANELS: dict[str, dict[str, Any]] = {"None": {}} | {
-    f"{length} x {depth} mm{', tied' * bool(ties)}": ties
-    | {"drop_panel.length_mm": length, "drop_panel.depth_mm": depth}
-    for ties in ({}, TIES)
-    for length, depth in ((700, 100), (1200, 100), (1800, 100), (1200, 30), (1200, 60), (1200, 150))
-}
+# Lengths and depths of panels, in place of the studs of examples/studs.toml: first wider, and then deeper.
+PANELS = [(length, 100) for length in (500, 700, 900, 1200, 1500, 1800, 2100, 2400)]
+PANELS += [(1200, depth) for depth in (30, 60, 100, 150, 200)]
 READINGS: dict[str, Callable[[Specimen], dict[str, Any]]] = {
     "As in the database": lambda slab: {},
     "Bars of 800 MPa": lambda slab: {"bars.fy_MPa": 800},
@@ -32,17 +28,22 @@ READINGS: dict[str, Callable[[Specimen], dict[str, Any]]] = {
 
 def panel_cases() -> list[Case]:
     case = Case("sweep", find_specimen(ROOT / "examples" / "studs.toml"))
-    return [changed(case, {"shear_reinforcement": None} | keys) for keys in PANELS.values()]
+    panels = [{"drop_panel.length_mm": length, "drop_panel.depth_mm": depth} for length, depth in PANELS]
+    return [
+        changed(case, {"shear_reinforcement": None} | keys | own) for keys in panels for own in ({}, TIES)
+    ]
 
 
 def renew_panels(campaign: Campaign) -> None:
     cases = panel_cases()
+    rows = campaign.run(cases)
     lines = [
-        {"Panel": name, "Failure": verdict(row), "FE, kN": number(row["V_kN"])}
+        {"Panel, mm": f"{length} x {depth}", "Failure": verdict(plain), "With ties": verdict(tied)}
+        | {"FE, kN": number(plain["V_kN"]), "With ties, kN": number(tied["V_kN"])}
         | {f"`{code}`, kN": number(predict(case.specimen, code).V_kN) for code in CODES}
-        for name, case, row in zip(PANELS, cases, campaign.run(cases), strict=True)
+        for (length, depth), case, plain, tied in zip(PANELS, cases[::2], rows[::2], rows[1::2], strict=True)
     ]
-    campaign.write(VALIDATION, lambda: {"panel-trial": markdown(lines, words=2)})
+    campaign.write(VALIDATION, lambda: {"panel-trial": markdown(lines, words=3)})
 
 
 def reading_cases(case_of: Callable[[Entry], Case]) -> dict[str, list[Case]]:

@@ -144,6 +144,14 @@ def test_a_crack_closes_and_opens_again_at_the_strength_that_was_left():
     assert stresses[-1] == pytest.approx(stresses[499], rel=0.01)
 
 
+def test_a_least_strength_holds_through_the_thickness_and_not_in_plan():
+    history = LAW.virgin_history(CONCRETE, 1)
+    history[LAW.rows("least_strength")] = least_MPa = 1.2 * CONCRETE.ft_MPa
+    stress = stress_at([0.02, 0, 0.01, 0, 0, 0], history)
+    assert stress[ZZ] == pytest.approx(least_MPa, rel=0.01)
+    assert stress[XX] < CONCRETE.stiffening_MPa
+
+
 def test_a_second_crack_opens_across_the_first_and_is_bridged():
     c, history = CONCRETE, LAW.virgin_history(CONCRETE, 1)
     first = stress_at([0.02, 0, 0, 0, 0, 0], history)

@@ -13,7 +13,9 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from punchfe.cli.app import app
+from punchfe.fe.evidence import with_evidence
 from punchfe.files.errors import InputError
+from punchfe.materials.parameters import default_parameters
 from punchfe.report.pages.assessment import draw_again
 from punchfe.specimens.details import details_of
 from punchfe.specimens.specimen_file import read_specimen, with_values
@@ -50,6 +52,25 @@ def test_a_lognormal_load_gives_its_closed_form():
     assert found.ecov["V_design_kN"] == pytest.approx(load_kN(SLAB) / math.exp(3.04 * cov) / 1.06, rel=1e-3)
     other = assess(SLAB, depth_sd_mm=0, solver=StandIn(), beta=4.7, alpha=0.7, samples=16, **ERROR)
     assert other.V_design_kN == pytest.approx(median * math.exp(-0.7 * 4.7 * total), rel=2e-4)
+
+
+class WithEvidence(StandIn):
+    def solve(self, case, fields):
+        settings = {
+            "layers": 99,
+            "plan_cells": 99,
+            "slower": 1,
+            "parameter_values": default_parameters().values(),
+        }
+        return with_evidence(replace(super().solve(case, fields), settings=settings))
+
+
+def test_a_far_pinhole_keeps_the_plain_slabs_design_value():
+    plain = read_specimen(EXAMPLES / "steel_round.toml")
+    holed = with_values(plain, {"openings": [{"length_mm": 10, "centre_mm": [600, 0]}]})
+    whole, with_hole = (assess(slab, solver=WithEvidence()) for slab in (plain, holed))
+    assert with_hole.V_design_kN == pytest.approx(whole.V_design_kN, rel=0.05)
+    assert with_hole.V_median_kN == pytest.approx(whole.V_median_kN, rel=0.01)
 
 
 def test_the_depth_alone_gives_the_load_at_its_own_fractile():
