@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..files.errors import InputError
+from ..files.sheets.units import UNITS
 from ..validation.rows import Row
 from . import options as shared
 from .common import emit_json, err, load_slabs, out, tables_read
@@ -106,12 +107,14 @@ def _show_slab(entry: "Entry", rows: list[Row]) -> None:
     test = entry.measured.V_kN
     bound = "at least " if entry.measured.lower_bound else ""
     out.print(printable(entry.id) + (f": the test carried {bound}{test:g} kN" if test else ""), style="bold")
+    kips = entry.given.print_units == "us"
     answered = [row for row in rows if row["V_kN"] is not None]
     numbers = {text: n for n, text in enumerate(dict.fromkeys(w for r in answered for w in r["warnings"]), 1)}
     lines = [
         [
             row["method"],
             shown(row["V_kN"], 1),
+            *[shown(row["V_kN"], 1, 1 / UNITS["force"]["kip"])] * kips,
             *([shown(test / row["V_kN"], 2)] if test else []),
             ",".join(str(numbers[text]) for text in row["warnings"]),
             row["governs"],
@@ -119,8 +122,15 @@ def _show_slab(entry: "Entry", rows: list[Row]) -> None:
         for row in answered
     ]
     if lines:
-        header = ["method", "V (kN)", *(["test/V"] if test else []), "warnings", "governed by"]
-        print_columns(header, lines, "<>><<" if test else "<><<")
+        header = [
+            "method",
+            "V (kN)",
+            *["V (kip)"] * kips,
+            *["test/V"] * bool(test),
+            "warnings",
+            "governed by",
+        ]
+        print_columns(header, lines, f"<{'>' * (len(header) - 3)}<<")
         out.print("Mean strengths, with no safety factor.")
     if numbers:
         out.print("\nWarnings", style="bold")

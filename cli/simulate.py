@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..fe.result import Result
 
 # Settings that leave it the slab that was tested.
-SAME_SLAB = re.compile(r"\s*(id|series|source|note|assumed|measured|mesh)\b", re.IGNORECASE)
+SAME_SLAB = re.compile(r"\s*(id|series|source|note|assumed|print_units|measured|mesh)\b", re.IGNORECASE)
 
 
 def command(

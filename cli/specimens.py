@@ -26,12 +26,18 @@ def command(
     row: Annotated[str | None, option("ID", "Print this row of a table as TOML.", "--id")] = None,
     column: shared.Column = None,
     skip_bad_rows: shared.SkipBadRows = False,
+    schema: Annotated[bool, typer.Option("--schema", help="Print the specimen file's JSON Schema.")] = False,
     json: shared.Json = False,
 ) -> None:
     """List the laboratory slabs, or print one as a specimen file."""
     from ..files.errors import InputError
     from ..specimens.database import SETS, find_slabs, specimen_file
 
+    if schema:
+        from ..specimens.schema import specimen_schema
+
+        emit_json(specimen_schema(), indent=None)
+        return
     table = load_slabs(name, column, skip_bad_rows, wanted=lambda labels: row in (None, labels.id))
     print_notes(table.notes, [table.reading])
     entries = [entry for entry in table.entries if row in (None, entry.id)]

@@ -7,6 +7,7 @@ from ..fe.result import ENDINGS, Result
 from ..files.errors import argument
 from ..files.notebook import summary_html
 from ..materials.parameters import HELD_OUT
+from ..specimens.key_units import with_us_units
 
 NO_INTERVAL = "this result was saved before punchfe gave one; simulate it again"
 
@@ -46,6 +47,11 @@ def coverage(result: Result) -> str:
 
 def summary_lines(result: Result, changed: bool = False) -> Iterator[tuple[str, str]]:
     """Labels and their texts. `changed` says that the slab is no longer the one that was tested."""
+    for label, text in _lines(result, changed):
+        yield label, with_us_units(result.specimen, text)
+
+
+def _lines(result: Result, changed: bool) -> Iterator[tuple[str, str]]:
     test = result.specimen.measured
 
     def beside(value: float | None, form: str) -> str:

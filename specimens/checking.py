@@ -12,7 +12,7 @@ from .checks.limits import check_limits
 from .details import Details, details_of
 from .features import features_of
 from .model import Specimen
-from .model_keys import build_specimen, given_values, proper_key
+from .model_keys import build_specimen, given_values, read_key
 
 LONGEST_ID = 200
 
@@ -57,7 +57,7 @@ def _check_names(specimen: Specimen) -> None:
         )
     for key in specimen.assumed:
         try:
-            proper_key(key)
+            read_key(key)
         except InputError as error:
             raise InputError("assumed", key, error.remedy) from None
 

@@ -69,6 +69,7 @@ _NO_PART_OF_THE_SLAB = (
     "source",
     "note",
     "assumed",
+    "print_units",
     "gauges",
     "measured",
     "mesh",

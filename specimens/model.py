@@ -247,6 +247,7 @@ class Specimen(Section):
     source: str = ""
     note: str = ""
     assumed: tuple[str, ...] = ()  # dotted keys whose values the source does not give
+    print_units: Literal["si", "us"] | None = None  # "us" shows results in kips and inches too
     slab: Slab
     column: Column
     supports: Supports

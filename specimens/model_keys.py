@@ -10,6 +10,7 @@ from typing import Any, get_args, get_origin
 from pydantic import ValidationError
 
 from ..files.errors import InputError
+from .key_units import in_own_unit, other_names
 from .model import FORMAT_VERSION, Section, Specimen
 from .model_values import kind_of
 
@@ -109,6 +110,28 @@ def proper_key(typed: str) -> str:
     return table.replace(".0", f".{number}")
 
 
+@cache
+def _other_spellings() -> dict[str, tuple[str, str]]:
+    """By each dotted key in another unit, in small letters: that name, and the model's."""
+    places = (key.rpartition(".") for key in all_keys())
+    return {
+        f"{table}.{other}".lower(): (other, name) for table, _, name in places for other in other_names(name)
+    }
+
+
+def read_key(typed: str, value: Any = None) -> tuple[str, Any]:
+    """Return a dotted key and its value as the model has them, in whichever unit they were given."""
+    table, _, last = re.sub(r"\[(\d+)\]", r".\1", typed).rpartition(".")
+    if names := _other_spellings().get(first_of_its_kind(f"{table}.{last}".replace(" ", "").lower())):
+        table = proper_key(table)
+        try:
+            return f"{table}.{names[1]}", in_own_unit(value, *names)
+        except ValueError as error:
+            shown = value if len(repr(value)) <= 80 else reprlib.repr(value)
+            raise InputError(f"{table}.{names[0]}", shown, str(error)) from None
+    return proper_key(typed), value
+
+
 def _suggestion(table: str, name: str) -> str:
     places = [key.rpartition(".") for key in all_keys()]
     beside = {own.lower(): "".join((parent, dot, own)) for parent, dot, own in places if parent == table}
@@ -144,13 +167,13 @@ def given_values(section: Section, prefix: str = "") -> dict[str, Any]:
 def tables_of(data: Mapping[str, Any] | Section, prefix: str = "") -> dict[str, Any]:
     """Return nested dicts with properly spelt keys, leaving out None."""
     tables = {}
-    for typed, value in (vars(data) if isinstance(data, Section) else data).items():
-        key = proper_key(f"{prefix}{typed}")
+    for typed, given in (vars(data) if isinstance(data, Section) else data).items():
+        key, value = read_key(f"{prefix}{typed}", given)
         name = key.removeprefix(prefix)
         if "." in name:
             raise InputError(key, None, "has a dot inside one key; put it in its table, without quotes")
         if name in tables:
-            raise InputError(key, None, "is given twice, in different letter case; keep one")
+            raise InputError(key, None, "is given twice, in two units or in different letter case; keep one")
         if isinstance(value, Mapping | Section) and is_table(key):
             value = tables_of(value, f"{key}.")
         elif key in REPEATED and value is not None:
@@ -158,6 +181,20 @@ def tables_of(data: Mapping[str, Any] | Section, prefix: str = "") -> dict[str, 
         if value is not None:
             tables[name] = value
     return tables
+
+
+def in_other_units(data: Any, prefix: str = "") -> dict[str, tuple[str, Any]]:
+    """By the model's key: the key and the value of a sound file, where it has them in another unit."""
+    found: dict[str, tuple[str, Any]] = {}
+    for name, value in data.items() if isinstance(data, Mapping) else enumerate(data):
+        alone = prefix[:-1] in REPEATED and not str(name).isdigit()
+        typed = f"{prefix}{'0.' * alone}{str(name).strip()}"
+        key = read_key(typed)[0]
+        if (key in REPEATED or is_table(key)) and isinstance(value, Mapping | list | tuple):
+            found |= in_other_units(value, f"{key}.")
+        elif key.lower() != typed.lower() and value is not None:
+            found[key] = typed, value
+    return found
 
 
 def numbered_tables(key: str, value: Any) -> dict[str, Any]:

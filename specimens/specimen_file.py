@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import reprlib
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,9 +12,20 @@ import tomli_w
 
 from ..files.errors import InputError, argument
 from ..files.text import read_text
+from .bar_sizes import named_diameter_mm
 from .checking import check_specimen
+from .key_units import SIZE, is_imperial
 from .model import Specimen
-from .model_keys import REPEATED, build_specimen, is_list, is_table, numbered_tables, proper_key, tables_of
+from .model_keys import (
+    REPEATED,
+    build_specimen,
+    in_other_units,
+    is_list,
+    is_table,
+    numbered_tables,
+    read_key,
+    tables_of,
+)
 
 LARGEST_FILE_MB = 10.0
 
@@ -59,6 +71,8 @@ def _syntax_remedy(line: str, complaint: str) -> str:
     value = line.partition("=")[2].partition("#")[0].strip()
     if "overwrite" in complaint or "twice" in complaint:
         return "is given twice; keep one"
+    if size := re.search(r"=\s*(#\d\d?)\b", line):
+        return f'a # begins a comment; put the size in quotes: "{size[1]}"'
     if re.fullmatch(r"[+-]?[\d.]+([, '][\d.]+)+", value):
         return "write the number with a decimal point, not a decimal comma, and with no thousands separator"
     if re.fullmatch(r"[+-]?(\.\d+|\d+\.)", value):
@@ -78,8 +92,32 @@ def _syntax_remedy(line: str, complaint: str) -> str:
 def specimen_from_dict(data: Mapping[str, Any]) -> Specimen:
     """Build and check a specimen from the tables of a specimen file."""
     specimen = build_specimen(data)
-    check_specimen(specimen, simulated=False)
-    return specimen
+    others = in_other_units(data) if isinstance(data, Mapping) else {}
+    if any(is_imperial(typed) for typed, _ in others.values()):
+        specimen = specimen.model_copy(update={"print_units": specimen.print_units or "us"})
+    else:
+        _check_sizes(others.values())
+    try:
+        check_specimen(specimen, simulated=False)
+    except InputError as error:
+        raise _as_typed(error, *others[error.field]) if error.field in others else error from None
+    return specimen.model_copy(update={"assumed": tuple(read_key(key)[0] for key in specimen.assumed)})
+
+
+def _check_sizes(others: Iterable[tuple[str, Any]]) -> None:
+    """Among millimetres, one US size has the name of a metric one."""
+    for typed, value in others:
+        try:
+            if typed.lower().endswith(f".{SIZE}"):
+                named_diameter_mm(str(value).strip(), None)
+        except ValueError as error:
+            raise InputError(typed, value, str(error)) from None
+
+
+def _as_typed(error: InputError, typed: str, value: Any) -> InputError:
+    """The remedy speaks in the model's unit. Its guesses at another would mislead."""
+    own = f"{error.field.rpartition('.')[2]} = {reprlib.repr(error.value)}"
+    return InputError(typed, value, f"this is {own}, which {error.remedy.partition('; if this is in ')[0]}")
 
 
 def to_toml(specimen: Specimen) -> str:
@@ -95,9 +133,10 @@ def with_values(specimen: Specimen, values: Mapping[str, Any]) -> Specimen:
     `fcu_MPa` that of `fc_MPa`, and `diameter_mm` that of `area_mm2`. Openings and gauges are counted from 0,
     as in `openings.0.length_mm`, and the next free number adds one.
     """
-    changes = {proper_key(key): value for key, value in values.items()}
+    changes = dict(read_key(key, value) for key, value in values.items())
     if len(changes) < len(values):
-        raise InputError("keys", list(values), "name one key twice, in different letter case; keep one")
+        remedy = "name one key twice, in two units or in different letter case; keep one"
+        raise InputError("keys", list(values), remedy)
     data = tables_of(specimen)
     for key in REPEATED:
         whole = changes.pop(key) if key in changes else data.get(key)
@@ -139,14 +178,15 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         typed, equals, text = setting.partition("=")
         if not equals or not typed.strip():
             raise InputError(argument("values"), setting, "write KEY=VALUE, as in concrete.fc_MPa=40")
-        key, text = proper_key(typed), text.strip()
-        values[key] = text or None
+        key, text = read_key(typed)[0], text.strip()
+        value = text or None
         if text and (is_list(key) or is_table(key) or text[0] in "\"'"):
             try:
-                values[key] = tomllib.loads(f"value = {text}")["value"]
+                value = tomllib.loads(f"value = {text}")["value"]
             except (ValueError, RecursionError):
                 if is_list(key):
                     raise InputError(key, text, "must be a list in square brackets") from None
+        values[key] = read_key(typed, value)[1]
     return values
 
 

@@ -13,7 +13,7 @@ from ..specimens.checking import for_simulation
 from ..specimens.connection import connection_of
 from ..specimens.details import details_of
 from ..specimens.model import Measured, Specimen
-from ..specimens.model_keys import all_keys, given_values, proper_key
+from ..specimens.model_keys import all_keys, given_values, read_key
 from ..specimens.model_values import as_meant, kind_of
 from ..specimens.specimen_file import with_values
 from .placing import centre_at_gap, holes_after
@@ -32,10 +32,15 @@ RATIOS = {
 _PARTS = ("openings", "shear_reinforcement", "drop_panel", "strengthening", "second_bars")
 
 
+def understood(key: str, value: Any) -> tuple[str, Any]:
+    """Return the key as it is spelt, with its value in that key's unit."""
+    return read_key(key, value) if "." in key else (spelt(key), value)
+
+
 def spelt(key: str) -> str:
     """Return a ratio or a dotted key as punchfe spells it, or refuse it."""
     if "." in key:
-        return proper_key(key)
+        return read_key(key)[0]
     ratios = {ratio.lower(): ratio for ratio in (*RATIOS, *_PARTS)}
     if (name := key.strip().lower()) in ratios:
         return ratios[name]
@@ -49,7 +54,7 @@ def vary(base: Specimen, values: Mapping[str, Any]) -> Specimen:
     """Return a checked copy with the values set. It is another slab, so it has no measured results."""
     if not values:
         return base
-    values = {spelt(key): None if value is False else value for key, value in values.items()}
+    values = dict(understood(key, None if value is False else value) for key, value in values.items())
     for key, value in values.items():
         for other in RATIOS.get(key, ()):
             if other in values:

@@ -28,7 +28,7 @@ from ..specimens.model import Specimen
 from ..specimens.model_values import as_meant
 from ..specimens.specimen_file import parse_toml, read_specimen, specimen_from_dict
 from .batch.runner import Case
-from .ratios import RATIOS, spelt, value_of, vary
+from .ratios import RATIOS, spelt, understood, value_of, vary
 from .sampling import sample_points
 from .study import Series, Study, refuse_cases
 
@@ -53,7 +53,7 @@ def _dotted(table: Any, own: Collection[str] = ()) -> Any:
         if key.lower() not in own and isinstance(value, dict):
             left[:0] = [(f"{key}.{name}", item) for name, item in value.items()]
             continue
-        key = key.lower() if key.lower() in own else spelt(key)
+        key, value = (key.lower(), value) if key.lower() in own else understood(key, value)
         if key in flat:
             raise InputError(key, None, "is given twice; keep one")
         flat[key] = value

@@ -1,5 +1,6 @@
 """The page of an assessment."""
 
+from functools import partial
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...materials.arrays import Array
+from ...specimens.key_units import with_us_units
 from ...specimens.specimen_file import to_toml
 from ...studies.assessment.reliability import ModelError, Surface
 from ...studies.assessment.result import CAUTION, LABELS, PAGE, TABLE, Assessment, load_assessment
@@ -57,6 +59,7 @@ def _write(assessment: Assessment, folder: Path, figures: dict[str, Figure]) -> 
         caution=CAUTION,
         pictures={name: figure_uri(figure) for name, figure in figures.items()},
         labels=LABELS,
+        us=partial(with_us_units, assessment.specimen),
         specimen_text=to_toml(assessment.specimen),
         table_name=TABLE,
     )

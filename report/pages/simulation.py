@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from ...formulas import Prediction, methods, predict
 from ...specimens.connection import connection_of
 from ...specimens.description import feature_lines
 from ...specimens.details import details_of
+from ...specimens.key_units import with_us_units
 from ...specimens.model_keys import given_values
 from ...specimens.specimen_file import to_toml
 from ..drawing import curves, cuts, from_above
@@ -167,6 +168,7 @@ def draw_page(drawing: Drawing) -> tuple[str, dict[str, Figure]]:
         sheared=drawing.slab and drawing.slab.sheared,
         legs=drawing.legs,
         fault=drawing.fault,
+        us=partial(with_us_units, specimen),
         assumed={key: _text(given.get(key, "")) for key in specimen.assumed},
         defaults={key: _text(value) for key, value in sorted(_dotted(result.defaults))},
         settings={key: _text(value) for key, value in _dotted(result.settings)},

@@ -19,7 +19,7 @@ _OF_A_ROW = {c.key for c in SLAB_COLUMNS if c.key and not c.feature} - {
 }
 _NEEDED = ("column.c1_mm", "bars.depth_mm", "bars.material", "concrete.fc_MPa", "concrete.fcu_MPa")
 _REPLACES = {"concrete.fc_MPa": "concrete.fcu_MPa", "concrete.fcu_MPa": "concrete.fc_MPa"}
-_NOT_THE_SLAB = ("id", "series", "source", "note", "assumed", "measured", "mesh")
+_NOT_THE_SLAB = ("id", "series", "source", "note", "assumed", "print_units", "measured", "mesh")
 
 
 def changed(entry: Entry, values: Mapping[str, Any]) -> Entry:

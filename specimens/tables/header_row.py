@@ -8,8 +8,8 @@ from ...files.errors import InputError, argument
 from ...files.sheets.cells import Cell, as_text, cell_at, is_number, read_number
 from ...files.sheets.reading import Sheet
 from ...files.sheets.units import UNITS, shown_unit, unit_spelling, words
+from ..bar_sizes import named_diameter_mm
 from ..checks.limits import Limit
-from .bar_sizes import named_diameter_mm
 from .columns import Column
 from .feature_words import SIGNS, sign_in
 from .mapping import Mapping, Setting, choice_of, code_of

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...files.errors import argument
 from ...files.sheets.cells import as_text, is_blank
-from .bar_sizes import NAMED
+from ..bar_sizes import NAMED
 from .columns import Column
 from .derived_sizes import STANDS_IN_FOR
 from .grid import Grid

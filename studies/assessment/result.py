@@ -8,6 +8,7 @@ from ...fe.evidence import lessened
 from ...files.errors import InputError
 from ...files.notebook import summary_html, view
 from ...materials.parameters import HELD_OUT
+from ...specimens.key_units import with_us_units
 from ...specimens.model import Specimen
 from ...specimens.tables import write_table
 from ..batch.rows import CaseRow, Line
@@ -68,7 +69,7 @@ class Assessment:
         bare = "" if self.model_error or self.V_median_kN is None else ", without the model's error"
         index = f"reliability index {self.settings['beta']:g}, sensitivity {self.settings['alpha']:g}"
         two_runs = self.ecov
-        return {
+        lines = {
             "Median": _kN(self.V_median_kN) + bare,
             "5 % fractile": _kN(self.V_fractile_5_kN) + bare,
             "Design value": f"none: {self.V_design_reason}"
@@ -81,6 +82,7 @@ class Assessment:
             "Variance": ", ".join(f"{name} {share:.0%}" for name, share in self.shares.items()) or "unknown",
             "Samples": f"{self.samples}, of which {self.untrusted} cannot be trusted",
         }
+        return {label: with_us_units(self.specimen, text) for label, text in lines.items()}
 
     def assumptions(self) -> dict[str, str]:
         """What the results rest on, in words."""

@@ -27,7 +27,7 @@ from .rows import CaseRow, Line, Progress
 from .store import Store
 
 # The simulation reads none of these, so changing them keeps a stored result.
-_LABELS = {"id", "series", "source", "note", "measured"}
+_LABELS = {"id", "series", "source", "note", "print_units", "measured"}
 _OF_THE_MACHINE = (MachineError, MemoryError, OSError, ImportError)  # these say nothing of a case
 _CURVE = ("deflection_mm", "load_kN", "bar_microstrain", "rotation_mrad")
 

@@ -36,6 +36,7 @@ PINNED_KN = {
     "strengthened": 458.6,
     "studs": 1653.2,
     "two_mats": 413.6,
+    "us_units": 792.6,
     "fixed": 557.7,
     "continuous": 394.4,
     "bonded under load": 453.7,

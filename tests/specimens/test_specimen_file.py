@@ -95,9 +95,9 @@ def test_other_spellings_give_the_same_specimen(old, new, read):
     ("old", "new", "message"),
     [
         ("thickness_mm", "thicknes_mm", "slab.thicknes_mm: .*did you mean slab.thickness_mm"),
-        ("thickness_mm", "thickness_m", "did you mean slab.thickness_mm"),
+        ("thickness_mm", "thickness_yd", "did you mean slab.thickness_mm"),
         ("thickness_mm", "h", "did you mean slab.thickness_mm"),
-        ("E_GPa", "E_MPa", "did you mean bars.E_GPa"),
+        ("E_GPa", "E", "did you mean bars.E_GPa"),
         ("[supports]", "[suports]", "did you mean supports"),
         ("[concrete]", "", "another heading: did you mean concrete.fc_MPa"),
         ("[bars]", "[[bars]]", "bars = .*single square brackets"),
