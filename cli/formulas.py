@@ -1,6 +1,7 @@
 """`punchfe formulas`: every closed-form prediction for a slab or a table."""
 
 import gc
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -107,7 +108,7 @@ def _show_slab(entry: "Entry", rows: list[Row]) -> None:
     test = entry.measured.V_kN
     bound = "at least " if entry.measured.lower_bound else ""
     out.print(printable(entry.id) + (f": the test carried {bound}{test:g} kN" if test else ""), style="bold")
-    kips = entry.given.print_units == "us"
+    kips, loaded = entry.given.print_units == "us", bool(entry.given.actions)
     answered = [row for row in rows if row["V_kN"] is not None]
     numbers = {text: n for n, text in enumerate(dict.fromkeys(w for r in answered for w in r["warnings"]), 1)}
     lines = [
@@ -115,6 +116,7 @@ def _show_slab(entry: "Entry", rows: list[Row]) -> None:
             row["method"],
             shown(row["V_kN"], 1),
             *[shown(row["V_kN"], 1, 1 / UNITS["force"]["kip"])] * kips,
+            *[shown(row["load_factor"], 2)] * loaded,
             *([shown(test / row["V_kN"], 2)] if test else []),
             ",".join(str(numbers[text]) for text in row["warnings"]),
             row["governs"],
@@ -122,14 +124,8 @@ def _show_slab(entry: "Entry", rows: list[Row]) -> None:
         for row in answered
     ]
     if lines:
-        header = [
-            "method",
-            "V (kN)",
-            *["V (kip)"] * kips,
-            *["test/V"] * bool(test),
-            "warnings",
-            "governed by",
-        ]
+        wanted = {"V (kN)": True, "V (kip)": kips, "load factor": loaded, "test/V": test}
+        header = ["method", *(name for name in wanted if wanted[name]), "warnings", "governed by"]
         print_columns(header, lines, f"<{'>' * (len(header) - 3)}<<")
         out.print("Mean strengths, with no safety factor.")
     if numbers:
@@ -152,18 +148,23 @@ def _show_table(entries: "tuple[Entry, ...]", rows: list[Row]) -> None:
         entry.id: (">" if entry.measured.lower_bound else "") + shown(entry.measured.V_kN, 1)
         for entry in entries
     }
+    loaded = any(entry.given.actions for entry in entries)
+    if loaded:  # the worst first
+        rows = sorted(rows, key=lambda row: row["load_factor"] or math.inf)
     lines = (
         [
             row["id"],
             row["method"],
             shown(row["V_kN"], 1),
+            *[shown(row["load_factor"], 2)] * loaded,
             tests[row["id"]],
             "; ".join([row["governs"], *row["warnings"]]),
         ]
         for row in rows
         if row["V_kN"] is not None
     )
-    print_columns(["id", "method", "V (kN)", "test (kN)", "governed by; warnings"], lines, "<<>><")
+    header = ["id", "method", "V (kN)", *["load factor"] * loaded, "test (kN)", "governed by; warnings"]
+    print_columns(header, lines, f"<<>{'>' * loaded}><")
     out.print("Mean strengths, with no safety factor. --out FILE.xlsx sets the methods side by side.")
     silent = [row for row in rows if row["V_kN"] is None]
     counts = Counter((row["method"], row["reason"]) for row in silent)

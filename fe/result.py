@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from ..files.notebook import view
 from ..materials.arrays import Array
+from ..specimens.actions import load_factor
+from ..specimens.details import details_of
 from ..specimens.model import FailureMode, Specimen
 
 ENDINGS = {
@@ -128,9 +130,24 @@ class Result:
 
     _repr_html_, figures, table = view("result_html"), view("result_figures"), view("curve_rows")
 
+    @property
+    def load_factor(self) -> float | None:
+        """The failure load over that of the specimen's actions."""
+        return load_factor(self.specimen, self.V_kN)
+
+    @property
+    def My_kNm(self) -> float:
+        """At the peak, about the column axis. A positive one moves the load towards +x."""
+        return self.V_kN * details_of(self.specimen).eccentricity_mm[0] / 1000
+
+    @property
+    def Mx_kNm(self) -> float:
+        """The same, towards +y."""
+        return self.V_kN * details_of(self.specimen).eccentricity_mm[1] / 1000
+
     def summary(self) -> dict[str, Any]:
         """The JSON document of `punchfe simulate`."""
-        values = {name: getattr(self, name) for name in SUMMARISED}
+        values = {name: getattr(self, name) for name in (*SUMMARISED, "load_factor", "Mx_kNm", "My_kNm")}
         checks = {
             name: {"value": check.value, "limit": check.limit, "passed": check.passed}
             for name, check in self.checks.items()

@@ -26,6 +26,12 @@ def zone_words(result: Result) -> str:
     )
 
 
+def moment_words(result: Result) -> str:
+    """Those that act with the peak load."""
+    moments = {"Mx": result.Mx_kNm, "My": result.My_kNm}
+    return ", ".join(f"{name} {own:.1f} kNm" for name, own in moments.items() if own)
+
+
 def evidence(result: Result) -> str:
     """The tests on which the range of a result rests."""
     if not (expected := result.expected):
@@ -67,6 +73,10 @@ def _lines(result: Result, changed: bool) -> Iterator[tuple[str, str]]:
     yield "Largest load" if result.failure_mode == "none" else "Failure load", load
     if changed and test.V_kN is not None:
         yield "", f"the test was of the slab as it stood before {argument('values')}"
+    if moments := moment_words(result):
+        yield "Moments", moments
+    if result.load_factor is not None:
+        yield "Load factor", f"{result.load_factor:.2f} on the actions, with mean strengths"
     if result.V_interval_kN:
         low, high = map(kilonewtons, result.V_interval_kN)
         yield "Range", f"{low} to {high} kN should hold 90 % of tests of this kind{coverage(result)}"

@@ -5,10 +5,11 @@ import unicodedata
 from typing import Any
 
 from ..files.errors import InputError
+from .actions import MOMENTS, check_agreement, eccentricities_of
 from .checks.features import check_gauge
 from .checks.geometry import check_geometry
 from .checks.keys import check_complete, check_no_key_is_ignored, check_supported
-from .checks.limits import check_limits
+from .checks.limits import POSITION, check_limits
 from .details import Details, details_of
 from .features import features_of
 from .model import Specimen
@@ -29,6 +30,23 @@ def check_specimen(specimen: Specimen, simulated: bool = True) -> None:
 
     _check_names(specimen)
     check_limits(specimen, given, simulated)
+    check_agreement(specimen, given)
+    derived = eccentricities_of(specimen)
+    try:
+        # A floor model's moments may be ever so small.
+        check_limits(
+            specimen, {key: own for key, own in derived.items() if abs(own) > POSITION.high}, simulated
+        )
+        _check_slab(specimen, given | derived)
+    except InputError as error:
+        if error.field not in derived:
+            raise
+        moment, remedy = MOMENTS[error.field], error.remedy.partition("; if this is in ")[0]
+        remedy = f"gives {error.field} = {derived[error.field]:.6g}, which {remedy}"
+        raise InputError(moment, given[moment], remedy) from None
+
+
+def _check_slab(specimen: Specimen, given: dict[str, Any]) -> None:
     check_complete(specimen, given)
     details = details_of(specimen)
     check_no_key_is_ignored(details, given)
@@ -84,6 +102,7 @@ def _check_loads(specimen: Specimen, details: Details) -> None:
     most_kN = 20 * math.sqrt(details.fc_MPa) * perimeter_mm * details.d_mm / 1000
     loads = {
         "measured.V_kN": specimen.measured.V_kN or 0.0,
+        "actions.V_kN": specimen.actions.V_kN if specimen.actions else 0.0,
         "measured.curve": max((abs(load) for _, load in specimen.measured.curve or ()), default=0.0),
         "strengthening.bonded_at_kN": details.strips.bonded_at_kN if details.strips else 0.0,
     }

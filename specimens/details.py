@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from .actions import eccentricities_of
 from .defaults import Defaults
 from .legs import Legs, legs_of
 from .model import (
@@ -149,11 +150,16 @@ def details_of(specimen: Specimen) -> Details:
         c = (column.c1_mm, used.pick("column.c2_mm", column.c2_mm, column.c1_mm))
     kind: ColumnKind = used.pick("column.kind", column.kind, "stub")
     position: Position = used.pick("column.position", column.position, "interior")
+    stated = {
+        "column.eccentricity_mm": column.eccentricity_mm,
+        "column.eccentricity_y_mm": column.eccentricity_y_mm,
+    }
+    along_x, along_y = (stated | eccentricities_of(specimen)).values()
     stub, far_stub = 0.0, 0.0
     if kind == "stub":
         stub = used.pick("column.stub_mm", column.stub_mm, min(c))
         # A column that takes a moment runs through the slab, and is bent from both ends.
-        through = position != "interior" or column.eccentricity_mm or column.eccentricity_y_mm
+        through = position != "interior" or along_x or along_y
         far_stub = used.pick("column.far_stub_mm", column.far_stub_mm, stub if through else 0.0)
     free = free_edge_of(position)
     low = (-(c if free[0] else size)[0] / 2, -(c if free[1] else size)[1] / 2)
@@ -193,10 +199,7 @@ def details_of(specimen: Specimen) -> Details:
         stub_mm=stub,
         far_stub_mm=far_stub,
         position=position,
-        eccentricity_mm=(
-            used.pick("column.eccentricity_mm", column.eccentricity_mm, 0.0),
-            column.eccentricity_y_mm or 0.0,
-        ),
+        eccentricity_mm=(used.pick("column.eccentricity_mm", along_x, 0.0), along_y or 0.0),
         support_kind=support_kind,
         span_mm=span,
         reach_mm=reach,

@@ -81,6 +81,7 @@ PLAIN: Keys = {
     "supports": "kind=edges|ring|bearings span1_mm span2_mm width_mm corners=free|held count points_mm "
     "rotation=free",
     "concrete": "fc_MPa fcu_MPa dg_mm E_GPa ft_MPa Gf_N_per_mm poisson",
+    "actions": "V_kN",
     **{"bars": _MAT, "bars.y": _BARS, "second_bars": _MAT, "second_bars.y": _BARS},
 }
 
@@ -95,8 +96,8 @@ LISTED = (
         mirror=images.CENTRED, in_formulas=True,
     ),
     Feature(
-        "moment", {"column": "eccentricity_mm eccentricity_y_mm"}, "eccentric", "adjective",
-        mirror=images.MOMENT, evidence="tests", in_formulas=True,
+        "moment", {"column": "eccentricity_mm eccentricity_y_mm", "actions": "Mx_kNm My_kNm"}, "eccentric",
+        "adjective", mirror=images.MOMENT, evidence="tests", in_formulas=True,
         effect=lambda slab: hypot(*slab.eccentricity_mm) / slab.d_mm,
     ),
     Feature(

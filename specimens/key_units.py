@@ -20,8 +20,8 @@ _KINDS: tuple[dict[str, float], ...] = (
     {unit.replace("/", "_per_"): size for unit, size in UNITS["stress"].items()},
     {unit: UNITS["rotation"][unit] for unit in ("mrad", "rad", "deg")},
 )
-_RESULT = re.compile(r"(?<![\w.])(?:([\d.]+) to )?(\d[\d.]*) (kN|mm)\b(?!/)")
-_US = {"kN": ("kip", _KIP_KN), "mm": ("in", _IN_MM)}
+_RESULT = re.compile(r"(?<![\w.])(?:([\d.]+) to )?(-?\d[\d.]*) (kNm|kN|mm)\b(?!/)")
+_US = {"kN": ("kip", _KIP_KN), "kNm": ("kip-ft", _KIP_KN * _FT_MM / 1000), "mm": ("in", _IN_MM)}
 
 
 @cache
@@ -58,7 +58,7 @@ def is_imperial(name: str) -> bool:
 
 
 def with_us_units(specimen: Specimen, text: str) -> str:
-    """Where the specimen asks for it, follow each load and length by its own, as in "445 kN = 100 kip"."""
+    """Where the specimen asks for it, give each load, moment and length twice, as in "445 kN = 100 kip"."""
     wanted = specimen.print_units == "us"
     return _RESULT.sub(lambda found: f"{found[0]} = {_converted(found)}", text) if wanted else text
 
@@ -66,5 +66,5 @@ def with_us_units(specimen: Specimen, text: str) -> str:
 def _converted(found: re.Match[str]) -> str:
     unit, size = _US[found[3]]
     values = [float(text) / size for text in found.groups()[:2] if text]
-    shown = (f"{value:.{0 if value >= 100 else 1 if value >= 10 else 2}f}" for value in values)
+    shown = (f"{value:.{0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2}f}" for value in values)
     return f"{' to '.join(shown)} {unit}"

@@ -212,6 +212,14 @@ class DropPanel(Section):
     ties: PanelTies | None = None
 
 
+class Actions(Section):
+    """What the floor puts on the connection. The moments, about the column axis, set the eccentricities."""
+
+    V_kN: float
+    Mx_kNm: float | None = None  # a positive one moves the load towards +y
+    My_kNm: float | None = None  # and towards +x
+
+
 class Gauge(Section):
     """A reading that the simulation adds to its curve."""
 
@@ -258,6 +266,7 @@ class Specimen(Section):
     openings: tuple[Opening, ...] | None = None
     shear_reinforcement: ShearReinforcement | None = None
     drop_panel: DropPanel | None = None
+    actions: Actions | None = None
     gauges: tuple[Gauge, ...] | None = None
     measured: Measured = Measured()
     mesh: Meshing = Meshing()

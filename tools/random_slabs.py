@@ -9,6 +9,7 @@ crashed, hung or gave no advice.
 
 import argparse
 import hashlib
+import itertools
 import json
 import re
 import signal
@@ -72,22 +73,28 @@ def run(specimen: Specimen, options: argparse.Namespace) -> Outcome:
     return outcome
 
 
-def moves(outcomes: list[Outcome]) -> str:
+def moves(specimens: list[Specimen], outcomes: list[Outcome]) -> str:
     """How far the loads moved that are trusted at the default, whether or not they still are."""
+    groups = {
+        "All": outcomes,
+        "No drop panel": [o for s, o in zip(specimens, outcomes, strict=True) if not s.drop_panel],
+    }
     rows = []
-    for name in COMPARED:
-        pairs = [(own[name], own) for own in outcomes if name in own]
+    for name, (group, own) in itertools.product(COMPARED, groups.items()):
+        pairs = [(old[name], old) for old in own if name in old]
         moved = [100 * (new["V_kN"] / old["V_kN"] - 1) for new, old in pairs if "fault" not in new]
-        rows.append(
-            {
-                "Change from the default": name,
-                "Still trusted": f"{sum(new['trusted'] for new, _ in pairs)} of {len(pairs)}",
-                "Mean": f"{statistics.mean(moved):+.1f} %",
-                "Standard deviation": f"{statistics.stdev(moved):.1f} %",
-                "Range": f"{min(moved):+.0f} to {max(moved):+.0f} %",
-            }
-        )
-    return markdown(rows, 1)
+        if len(moved) > 1:
+            rows.append(
+                {
+                    "Change from the default": name,
+                    "Slabs": group,
+                    "Still trusted": f"{sum(new['trusted'] for new, _ in pairs)} of {len(pairs)}",
+                    "Mean": f"{statistics.mean(moved):+.1f} %",
+                    "Standard deviation": f"{statistics.stdev(moved):.1f} %",
+                    "Range": f"{min(moved):+.0f} to {max(moved):+.0f} %",
+                }
+            )
+    return markdown(rows, 2)
 
 
 def table(specimens: list[Specimen], outcomes: list[Outcome]) -> str:
@@ -160,7 +167,7 @@ def main() -> int:
     outcomes = [json.loads(file.read_text()) for file in files]
     text = f"{table(specimens, outcomes)} Seed {options.seed}, {options.mesh} mesh."
     if options.compare:
-        text += f"\n\n{moves(outcomes)}"
+        text += f"\n\n{moves(specimens, outcomes)}"
     print(text)
     if options.page:
         put(options.page, "random-corners" if options.corners else "random-slabs", text)

@@ -10,6 +10,7 @@ from ..files.errors import InputError
 from ..files.notices import announce
 from ..formulas import Method, find_method, methods
 from ..formulas.registry import answers
+from ..specimens.actions import load_factor
 from ..specimens.tables.entry import Entry
 from ..studies.batch.rows import Line, Progress
 from .rows import Row
@@ -40,6 +41,7 @@ def formula_rows(entries: Sequence[Entry], chosen: Sequence[Method], workings: b
                 "id": entry.id,
                 "method": method.name,
                 "V_kN": found.V_kN if found else None,
+                "load_factor": load_factor(entry.given, found.V_kN if found else None),
                 "governs": found.governs if found else "",
                 "reason": reason,
                 "warnings": [reason, *warnings] if reason else [*warnings],
@@ -100,7 +102,7 @@ def simulation_rows(
         return ranks.on_root(lambda: [labelled(entry, store) for entry in entries]), run.solved, run.reused
 
 
-def side_by_side(entries: Sequence[Entry], rows: Iterable[Row]) -> list[Line]:
+def side_by_side(entries: Sequence[Entry], rows: Sequence[Row]) -> list[Line]:
     """One row for each slab, as a spreadsheet wants it: every method's load, then every method's remarks."""
     loads: dict[str, Line] = {
         entry.id: {
@@ -112,9 +114,12 @@ def side_by_side(entries: Sequence[Entry], rows: Iterable[Row]) -> list[Line]:
         for entry in entries
     }
     remarks: dict[str, Line] = {entry.id: {} for entry in entries}
+    factored = {row["method"] for row in rows if row.get("load_factor")}
     for row in rows:
         name, notes = row["method"], row["warnings"]
         loads[row["id"]][f"{name}_kN"] = None if row["V_kN"] is None else round(row["V_kN"], 3)
+        if name in factored:
+            loads[row["id"]][f"{name}_load_factor"] = (own := row.get("load_factor")) and round(own, 4)
         if name == FE:
             loads[row["id"]] |= {f"fe_{key}": row.get(key) for key in _FE_COLUMNS}
             notes = list(dict.fromkeys([*row["advice"], *notes]))

@@ -24,7 +24,7 @@ from ..drawing.solid import RenderingError, render_job, slab_figure, slab_job
 from ..drawing.style import figure_uri
 from ..drawing.views import Slab
 from ..folder import PAGE, load_result
-from ..summary import NO_INTERVAL, coverage, evidence, zone_words
+from ..summary import NO_INTERVAL, coverage, evidence, moment_words, zone_words
 from .slider import slider_of
 from .templating import render, save_page
 
@@ -168,6 +168,7 @@ def draw_page(drawing: Drawing) -> tuple[str, dict[str, Figure]]:
         sheared=drawing.slab and drawing.slab.sheared,
         legs=drawing.legs,
         fault=drawing.fault,
+        moments=moment_words(result),
         us=partial(with_us_units, specimen),
         assumed={key: _text(given.get(key, "")) for key in specimen.assumed},
         defaults={key: _text(value) for key, value in sorted(_dotted(result.defaults))},

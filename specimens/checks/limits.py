@@ -141,6 +141,7 @@ LIMITS = {
     "drop_panel.ties.diameter_mm": Limit(2, 50, LENGTH),
     "drop_panel.ties.spacing_mm": Limit(20, 3000, LENGTH),
     "drop_panel.ties.fy_MPa": Limit(150, 2000, STRESS),
+    "actions.V_kN": Limit(2, 200_000, FORCE),
     "gauges.0.point_mm": COORDINATE,
     "measured.rotation_mrad": Limit(0.5, 500, (("radians", 1000.0),)),
     "measured.cone_angle_deg": Limit(5, 90, (("radians", 57.29578),)),

@@ -184,6 +184,7 @@ def _keys(row: Values) -> tuple[dict[str, Any], list[str]]:
         "column.c2_mm": None if column == "circular" else row.get("c2_mm", row["c_mm"] if column else None),
         "column.eccentricity_mm": round(1000 * row["M_over_V_m"], 9) if "M_over_V_m" in row else None,
         "column.eccentricity_y_mm": round(1000 * row.get("M_over_V_y_m", 0.0), 9) or None,
+        "actions.V_kN": row.get("V_Ed_kN"),
         "supports.kind": kind,
         "supports.span1_mm": spans[0],
         "supports.span2_mm": spans[1] if kind == "edges" else None,

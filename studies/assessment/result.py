@@ -49,10 +49,16 @@ class Assessment:
     solved: int = 0
     reused: int = 0
 
+    @property
+    def utilisation(self) -> float | None:
+        """The load of the specimen's actions over the design value."""
+        actions = self.specimen.actions
+        return actions.V_kN / self.V_design_kN if actions and self.V_design_kN else None
+
     def summary(self) -> dict[str, Any]:
         """The JSON document of `punchfe assess`."""
         values = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "specimen"}
-        return {"id": self.specimen.id, "note": CAUTION, **values}
+        return {"id": self.specimen.id, "note": CAUTION, **values, "utilisation": self.utilisation}
 
     def table(self) -> list[Line]:
         """One flat row for each run."""
@@ -75,6 +81,7 @@ class Assessment:
             "Design value": f"none: {self.V_design_reason}"
             if self.V_design_kN is None
             else f"{_kN(self.V_design_kN)} ({index})",
+            "Utilisation": f"{self.utilisation:.2f}, if the actions are factored" if self.utilisation else "",
             "ECOV": f"none: {two_runs['reason']}"
             if two_runs["V_design_kN"] is None
             else f"{_kN(two_runs['V_design_kN'])} (from runs of {_kN(two_runs['V_mean_kN'])} and "
@@ -82,7 +89,7 @@ class Assessment:
             "Variance": ", ".join(f"{name} {share:.0%}" for name, share in self.shares.items()) or "unknown",
             "Samples": f"{self.samples}, of which {self.untrusted} cannot be trusted",
         }
-        return {label: with_us_units(self.specimen, text) for label, text in lines.items()}
+        return {label: with_us_units(self.specimen, text) for label, text in lines.items() if text}
 
     def assumptions(self) -> dict[str, str]:
         """What the results rest on, in words."""

@@ -22,6 +22,7 @@ class CaseRow(TypedDict, total=False):
     V_interval_reason: str | None
     deflection_mm: Number
     bar_microstrain: Number
+    load_factor: Number
     rotation_mrad: Number
     cone_angle_deg: Number
     stiffness_kN_per_mm: Number

@@ -79,7 +79,10 @@ def test_no_other_spelling_hides_a_key_or_another_spelling():
 
 
 @settings(derandomize=True, max_examples=50)
-@given(st.sampled_from([key for key in all_keys() if key.endswith("_mm") and "_per_" not in key]), st.floats(1e-3, 1e4))
+@given(
+    st.sampled_from([key for key in all_keys() if key.endswith("_mm") and "_per_" not in key]),
+    st.floats(1e-3, 1e4),
+)
 def test_twelve_inches_are_a_foot_for_every_length(key, feet):
     stem = key.removesuffix("mm")
     assert read_key(f"{stem}in", 12 * feet) == (key, pytest.approx(read_key(f"{stem}ft", feet)[1]))
