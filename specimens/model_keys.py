@@ -119,11 +119,16 @@ def _other_spellings() -> dict[str, tuple[str, str]]:
     }
 
 
+@cache
+def _other_spelling(typed: str) -> tuple[str, str] | None:
+    dotted = re.sub(r"\[(\d+)\]", r".\1", typed).replace(" ", "").lower()
+    return _other_spellings().get(first_of_its_kind(dotted))
+
+
 def read_key(typed: str, value: Any = None) -> tuple[str, Any]:
     """Return a dotted key and its value as the model has them, in whichever unit they were given."""
-    table, _, last = re.sub(r"\[(\d+)\]", r".\1", typed).rpartition(".")
-    if names := _other_spellings().get(first_of_its_kind(f"{table}.{last}".replace(" ", "").lower())):
-        table = proper_key(table)
+    if names := _other_spelling(typed):
+        table = proper_key(typed.rpartition(".")[0])
         try:
             return f"{table}.{names[1]}", in_own_unit(value, *names)
         except ValueError as error:
@@ -192,7 +197,7 @@ def in_other_units(data: Any, prefix: str = "") -> dict[str, tuple[str, Any]]:
         key = read_key(typed)[0]
         if (key in REPEATED or is_table(key)) and isinstance(value, Mapping | list | tuple):
             found |= in_other_units(value, f"{key}.")
-        elif key.lower() != typed.lower() and value is not None:
+        elif _other_spelling(typed) and value is not None:
             found[key] = typed, value
     return found
 

@@ -4,7 +4,8 @@ import hashlib
 import re
 import reprlib
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -97,10 +98,8 @@ def specimen_from_dict(data: Mapping[str, Any]) -> Specimen:
         specimen = specimen.model_copy(update={"print_units": specimen.print_units or "us"})
     else:
         _check_sizes(others.values())
-    try:
+    with _as_typed(others):
         check_specimen(specimen, simulated=False)
-    except InputError as error:
-        raise _as_typed(error, *others[error.field]) if error.field in others else error from None
     return specimen.model_copy(update={"assumed": tuple(read_key(key)[0] for key in specimen.assumed)})
 
 
@@ -114,10 +113,17 @@ def _check_sizes(others: Iterable[tuple[str, Any]]) -> None:
             raise InputError(typed, value, str(error)) from None
 
 
-def _as_typed(error: InputError, typed: str, value: Any) -> InputError:
-    """The remedy speaks in the model's unit. Its guesses at another would mislead."""
-    own = f"{error.field.rpartition('.')[2]} = {reprlib.repr(error.value)}"
-    return InputError(typed, value, f"this is {own}, which {error.remedy.partition('; if this is in ')[0]}")
+@contextmanager
+def _as_typed(others: Mapping[str, tuple[str, Any]]) -> Iterator[None]:
+    """Name a converted key as it was typed. The remedy keeps the model's unit, and guesses at no other."""
+    try:
+        yield
+    except InputError as error:
+        if error.field not in others:
+            raise
+        own = f"{error.field.rpartition('.')[2]} = {reprlib.repr(error.value)}"
+        remedy = error.remedy.partition("; if this is in ")[0]
+        raise InputError(*others[error.field], f"this is {own}, which {remedy}") from None
 
 
 def to_toml(specimen: Specimen) -> str:
@@ -159,7 +165,8 @@ def with_values(specimen: Specimen, values: Mapping[str, Any]) -> Specimen:
             if ".".join([*parents, other]) not in changes:
                 table.pop(other, None)
         table[name] = value
-    return specimen_from_dict(data)
+    with _as_typed(in_other_units(values)):
+        return specimen_from_dict(data)
 
 
 def _check_numbers(name: str, count: int, changes: Mapping[str, Any]) -> None:
@@ -186,7 +193,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
             except (ValueError, RecursionError):
                 if is_list(key):
                     raise InputError(key, text, "must be a list in square brackets") from None
-        values[key] = read_key(typed, value)[1]
+        values[typed.strip() if in_other_units({typed: 0}) else key] = value
     return values
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ...files.errors import InputError
 from ..checks.limits import LIMITS
 from ..model import Measured
-from ..model_keys import all_keys
+from ..model_keys import all_keys, read_key
 from ..model_values import as_meant, kind_of
 from ..specimen_file import with_values
 from .columns import SLAB_COLUMNS
@@ -22,8 +22,9 @@ _REPLACES = {"concrete.fc_MPa": "concrete.fcu_MPa", "concrete.fcu_MPa": "concret
 _NOT_THE_SLAB = ("id", "series", "source", "note", "assumed", "print_units", "measured", "mesh")
 
 
-def changed(entry: Entry, values: Mapping[str, Any]) -> Entry:
+def changed(entry: Entry, typed: Mapping[str, Any]) -> Entry:
     """Return the slab with other values at dotted keys. It is then not the slab that was tested."""
+    values = dict(read_key(key, value) for key, value in typed.items())
     if any(key.partition(".")[0] not in _NOT_THE_SLAB for key in values):
         entry = entry.with_keys({"measured": Measured()})
     entry = entry.with_keys({"assumed": tuple(key for key in entry.assumed if key not in values)})
@@ -31,7 +32,7 @@ def changed(entry: Entry, values: Mapping[str, Any]) -> Entry:
         whole = entry.specimen(simulated=False)
     except InputError as error:
         return _changed_in_part(entry, values, error)
-    return replace(entry, given=with_values(whole, {"note": entry.note, **values}))
+    return replace(entry, given=with_values(whole, {"note": entry.note, **typed}))
 
 
 def _changed_in_part(entry: Entry, values: Mapping[str, Any], obstacle: InputError) -> Entry:

@@ -136,6 +136,8 @@ def test_changes_and_studies_take_other_units():
     slab = read_specimen(US)
     changed = with_values(slab, parse_settings(["bars.size=#5", "slab.thickness_in=8,5", "bars.fy_ksi="]))
     assert (changed.bars.diameter_mm, changed.slab.thickness_mm, changed.bars.fy_MPa) == (15.875, 215.9, None)
+    with pytest.raises(InputError, match=r"slab.thickness_in = '0.3': this is thickness_mm = 7.62, .*3000$"):
+        with_values(slab, parse_settings(["slab.thickness_in=0.3"]))
     with pytest.raises(InputError, match="in two units"):
         with_values(slab, {"column.c1_in": 12, "column.c1_mm": 300})
     study = {
