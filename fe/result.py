@@ -147,7 +147,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The JSON document of `punchfe simulate`."""
-        values = {name: getattr(self, name) for name in (*SUMMARISED, "load_factor", "Mx_kNm", "My_kNm")}
+        values = {name: getattr(self, name) for name in SUMMARISED}
         checks = {
             name: {"value": check.value, "limit": check.limit, "passed": check.passed}
             for name, check in self.checks.items()
@@ -163,3 +163,4 @@ class Result:
 
 
 SUMMARISED = tuple(name for name in Result.__annotations__ if name not in ("specimen", "curve", "fields"))
+SUMMARISED += ("load_factor", "Mx_kNm", "My_kNm")

@@ -35,6 +35,7 @@ from punchfe.specimens.specimen_file import to_toml
 type Outcome = dict[str, Any]
 
 KEPT = ("V_kN", "failure_mode", "failure_zone", "ended", "trusted", "advice")
+KINDS = ("With studs or stirrups", "Others with a drop panel", "The rest")
 COMPARED = {"`--slower 6`": ("default", 6.0), "`--mesh fine`": ("fine", 1.0)}
 
 
@@ -75,10 +76,9 @@ def run(specimen: Specimen, options: argparse.Namespace) -> Outcome:
 
 def moves(specimens: list[Specimen], outcomes: list[Outcome]) -> str:
     """How far the loads moved that are trusted at the default, whether or not they still are."""
-    groups = {
-        "All": outcomes,
-        "No drop panel": [o for s, o in zip(specimens, outcomes, strict=True) if not s.drop_panel],
-    }
+    groups: dict[str, list[Outcome]] = {"All": outcomes, **{kind: [] for kind in KINDS}}
+    for specimen, outcome in zip(specimens, outcomes, strict=True):
+        groups[KINDS[0 if specimen.shear_reinforcement else 1 if specimen.drop_panel else 2]].append(outcome)
     rows = []
     for name, (group, own) in itertools.product(COMPARED, groups.items()):
         pairs = [(old[name], old) for old in own if name in old]

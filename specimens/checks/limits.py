@@ -64,6 +64,7 @@ SPAN = PLAN.widened(90, 200_000)  # the span that is assumed is 0.9 of the size
 COLUMN = Limit(20, 10_000, LENGTH)
 POSITION = Limit(5, 25_000, LENGTH, zero=True, signed=True)
 COORDINATE = Limit(0, 50_000, signed=True)
+MOMENT = Limit(0, 1e6, (("Nm", 1e-3), ("Nmm", 1e-6)), signed=True)
 FRP_MODULUS = Limit(10, 700, BAR_MODULUS)
 FRP_STRENGTH = Limit(100, 7000, STRESS)
 
@@ -142,6 +143,8 @@ LIMITS = {
     "drop_panel.ties.spacing_mm": Limit(20, 3000, LENGTH),
     "drop_panel.ties.fy_MPa": Limit(150, 2000, STRESS),
     "actions.V_kN": Limit(2, 200_000, FORCE),
+    "actions.Mx_kNm": MOMENT,
+    "actions.My_kNm": MOMENT,
     "gauges.0.point_mm": COORDINATE,
     "measured.rotation_mrad": Limit(0.5, 500, (("radians", 1000.0),)),
     "measured.cone_angle_deg": Limit(5, 90, (("radians", 57.29578),)),

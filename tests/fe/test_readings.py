@@ -95,7 +95,7 @@ def test_mirror_images_agree_in_every_output(rigs):
 
     right, left = solved(1), solved(-1)
     same = {"wall_s": 0, "defaults": 0}
-    assert right.summary() | same == left.summary() | same
+    assert right.summary() | same == left.summary() | same | {"My_kNm": -left.My_kNm}
     assert right.gauges["w_mm"] > 0
     assert np.array_equal(right.fields.points_mm * [-1, 1, 1], left.fields.points_mm)
     x, w = left.fields.points_mm[:, 0], left.fields.peak.displacement_mm[:, 2]

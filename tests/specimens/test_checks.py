@@ -266,7 +266,7 @@ def test_every_number_has_a_range():
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in NUMBERS if not re.search(r"eccen|centre|point_|second.*lap", key)]
+    "key", [key for key in NUMBERS if not re.search(r"eccen|kNm|centre|point_|second.*lap", key)]
 )
 def test_negative_values_are_refused(key):
     required = {name: value for name, value in REQUIRED.items() if key.startswith(name.rpartition(".")[0])}
