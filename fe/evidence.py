@@ -126,7 +126,8 @@ def with_evidence(result: Result, own_law: bool = False) -> Result:
             "studs and failed near the column. Light studs and failures outside them are checked against "
             "design codes only; there, do not rely on more than the codes give".format(**group["expected"])
         )
-    warnings += [own.caution for own in features if own.caution]
+    moot = "openings" if details.holding_kNm_per_mrad else ""  # theirs is about a column that is free to turn
+    warnings += [own.caution for own in features if own.caution and own.name != moot]
     warnings += [LARGE_CELLS] * (one_way and not details.strip)
     if not own_law:
         # A few slabs with studs span no range, and nearly every slab would lie outside it in every way.

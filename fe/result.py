@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ..files.notebook import view
 from ..materials.arrays import Array
 from ..specimens.actions import load_factor
-from ..specimens.details import details_of
 from ..specimens.model import FailureMode, Specimen
 
 ENDINGS = {
@@ -52,6 +51,8 @@ class Curve:
     hourglass_J: Array
     rotation_mrad: Array | None = None  # of the slab outside the shear crack, the larger of both ways
     gauges: dict[str, Array] = field(default_factory=dict)  # the specimen's own, by name and unit
+    Mx_kNm: Array | None = None  # as in Result; None where the column has no moment
+    My_kNm: Array | None = None
 
     def __repr__(self) -> str:
         return f"<Curve of {len(self.load_kN)} points>"
@@ -123,6 +124,10 @@ class Result:
     V_interval_reason: str | None = None  # why there is no interval
     initial_stiffness_kN_per_mm: float | None = None  # before cracking, from the elastic solution
     gauges: dict[str, float] = field(default_factory=dict)  # the specimen's own, at the peak
+    # At the peak, about the column's centroid. A positive Mx moves the load towards +y, and My towards +x.
+    Mx_kNm: float = 0.0
+    My_kNm: float = 0.0
+    self_weight_kN: float | None = None  # where it was asked for
 
     def __repr__(self) -> str:
         trust = "trusted" if self.trusted else "NOT trusted"
@@ -134,16 +139,6 @@ class Result:
     def load_factor(self) -> float | None:
         """The failure load over that of the specimen's actions."""
         return load_factor(self.specimen, self.V_kN)
-
-    @property
-    def My_kNm(self) -> float:
-        """At the peak, about the column axis. A positive one moves the load towards +x."""
-        return self.V_kN * details_of(self.specimen).eccentricity_mm[0] / 1000
-
-    @property
-    def Mx_kNm(self) -> float:
-        """The same, towards +y."""
-        return self.V_kN * details_of(self.specimen).eccentricity_mm[1] / 1000
 
     def summary(self) -> dict[str, Any]:
         """The JSON document of `punchfe simulate`."""
@@ -163,4 +158,4 @@ class Result:
 
 
 SUMMARISED = tuple(name for name in Result.__annotations__ if name not in ("specimen", "curve", "fields"))
-SUMMARISED += ("load_factor", "Mx_kNm", "My_kNm")
+SUMMARISED += ("load_factor",)

@@ -10,10 +10,11 @@ from ..files.notices import announce
 from ..materials.concrete.values import derived_values
 from ..materials.laws import ConcreteLaw
 from ..materials.parameters import ParameterSet, default_parameters
-from ..meshes.building import setup_of
+from ..meshes.building import setup_of, weight_kN
 from ..meshes.symmetry import standard_image
 from ..specimens.checking import check_specimen
 from ..specimens.details import details_of
+from ..specimens.images import Signs
 from ..specimens.model import Specimen
 from .core import reference
 from .core.assembled import require_compiler
@@ -22,7 +23,7 @@ from .cost import check_settings, estimate
 from .evidence import with_evidence
 from .libraries import check_libraries
 from .own_law import check_unchanged
-from .result import Result
+from .result import Curve, Result
 from .slab.fields import fields_of, reflected_fields
 from .slab.loading import History, Progress
 from .slab.model import Model
@@ -91,6 +92,7 @@ def simulate(
             "ranks": comm.size,
         }
         elastic = is_affordable(model, steps) if elastic is None else elastic
+        history = replace(history, curve=_reflected(history.curve, signs))
         result = _result(specimen, settings, model, history, remedies, fields, elastic)
     derived = {} if law else derived_values(details.fc_MPa, parameters)
     derived = {
@@ -102,8 +104,15 @@ def simulate(
         with_evidence(result, own_law=bool(law)),
         defaults=details.defaults | derived,
         fields=result.fields and reflected_fields(result.fields, signs),
+        self_weight_kN=weight_kN(details) if details.self_weight else None,
         wall_s=time.perf_counter() - started,
     )
+
+
+def _reflected(curve: Curve, signs: Signs) -> Curve:
+    if curve.Mx_kNm is None or curve.My_kNm is None:
+        return curve
+    return replace(curve, Mx_kNm=signs[1] * curve.Mx_kNm + 0.0, My_kNm=signs[0] * curve.My_kNm + 0.0)
 
 
 def _result(
@@ -135,6 +144,8 @@ def _result(
         rotation_mrad=float(curve.rotation_mrad[peak]),
         bar_microstrain=float(curve.bar_microstrain[peak]),
         gauges={name: float(values[peak]) for name, values in curve.gauges.items()},
+        Mx_kNm=0.0 if curve.Mx_kNm is None else float(curve.Mx_kNm[peak]),
+        My_kNm=0.0 if curve.My_kNm is None else float(curve.My_kNm[peak]),
         initial_stiffness_kN_per_mm=stiffness.initial_kN_per_mm if stiffness else None,
         stiffness_kN_per_mm=post_cracking_stiffness(curve, peak),
         failure_mode=mode,

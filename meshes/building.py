@@ -9,6 +9,8 @@ from .slab import mesh_slab
 from .supports import supports_of
 from .symmetry import mirror_planes
 
+WEIGHT_KN_PER_M3 = 25.0  # of reinforced concrete, by EN 1991-1-1
+
 
 def layout_of(
     details: Details, grading: Grading | None = None, mirrored: tuple[bool, bool] = (False, False)
@@ -36,9 +38,17 @@ def setup_of(details: Details, resolution: Resolution | int) -> Setup:
     )
 
 
+def weight_kN(details: Details) -> float:
+    """Of the slab itself, without its stubs or a drop panel."""
+    return float(WEIGHT_KN_PER_M3 * regions_of(details).polygon().area * details.h_mm / 1e9)
+
+
 def _stages(details: Details) -> tuple[Stage, ...]:
+    """A slab's weight presses it onto its supports. A bay's is the first part of its even load."""
     floor = Area("slab", "tension") if details.rotation == "continuous" else None
-    load = Load(Area("column", "loaded"), details.eccentricity_mm, against=floor)
+    load, first = Load(Area("column", "loaded"), details.eccentricity_mm, against=floor), []
+    if details.self_weight and not floor:
+        first.append(Stage(Load(Area("slab", "loaded")), until_kN=weight_kN(details), held=True))
     if details.strips and details.strips.bonded_at_kN:
-        return Stage(load, until_kN=details.strips.bonded_at_kN), Stage(load, joining=("strips",))
-    return (Stage(load),)
+        return *first, Stage(load, until_kN=details.strips.bonded_at_kN), Stage(load, joining=("strips",))
+    return *first, Stage(load)

@@ -24,9 +24,13 @@ def plan_areas(mesh: SlabMesh, zone: int) -> Array:
     return np.array([np.bincount(faces.ravel(), (w @ shapes).ravel(), len(points)) for w in weights])
 
 
-def node_areas(mesh: SlabMesh, area: Area) -> Array:
-    """The same three rows for each node, which are zero off the area."""
-    zone, levels = (COLUMN, mesh.nodes) if area.of == "column" else (SLAB, mesh.nodes[mesh.slab_levels])
+def node_areas(mesh: SlabMesh, area: Area, joint: bool = False) -> Array:
+    """The same three rows for each node, which are zero off the area.
+
+    The column's `joint` is where it meets the slab, and not the end of its stub.
+    """
+    zone = COLUMN if area.of == "column" else SLAB
+    levels = mesh.nodes if zone == COLUMN and not joint else mesh.nodes[mesh.slab_levels]
     levels = levels if area.face == "loaded" else levels[::-1]
     outermost = levels[(levels >= 0).argmax(axis=0), np.arange(levels.shape[1])]
     values = np.zeros((3, len(mesh.points_mm)))
@@ -34,16 +38,26 @@ def node_areas(mesh: SlabMesh, area: Area) -> Array:
     return values
 
 
-def pattern_of(mesh: SlabMesh, load: Load) -> Array:
-    """Each node's force along z under a unit load, with its moment.
+def ends_of(mesh: SlabMesh, area: Area, joint: bool = False) -> list[Array]:
+    """A column that runs through the slab takes half of a moment at each end, as it does in a building."""
+    through = area == Area("column", "loaded") and mesh.slab_levels.stop < len(mesh.nodes)
+    return [node_areas(mesh, own, joint) for own in (area, *[Area("column", "tension")] * through)]
 
-    A column that runs through the slab takes half of the moment at each end, as it does in a building.
+
+def unit_moments(mesh: SlabMesh, ends: list[Array]) -> Array:
+    """(2, nodes): the forces of a moment that moves the load along x, and along y. No plane has one.
+
+    Times the nodes' rise, they give the mean slope of the ends.
     """
-    through = load.on.of == "column" and mesh.slab_levels.stop < len(mesh.nodes)
-    areas = [load.on, *[Area("column", "tension")] * (through and load.on.face == "loaded")]
-    ends = [node_areas(mesh, area) for area in areas]
-    pattern = ends[0][0] / ends[0][0].sum()
-    for _, *moments in ends:
-        for axis, moment in enumerate(moments):
-            pattern += load.at_mm[axis] / len(ends) * moment / (moment @ mesh.points_mm[:, axis])
+    forces, axes = np.zeros((2, len(mesh.points_mm))), np.flatnonzero(np.logical_not(mesh.mirrored))
+    for areas, moments in ((own[0], own[1:][axes]) for own in ends):
+        about_centroid = moments - np.outer(moments.sum(axis=1) / areas.sum(), areas)
+        forces[axes] += np.linalg.solve(about_centroid @ mesh.points_mm[:, axes], about_centroid) / len(ends)
+    return forces
+
+
+def pattern_of(mesh: SlabMesh, load: Load) -> Array:
+    """Each node's force along z under a unit load, with its moment."""
+    ends = ends_of(mesh, load.on)
+    pattern = ends[0][0] / ends[0][0].sum() + load.at_mm @ unit_moments(mesh, ends)
     return pattern if load.on.face == "loaded" else -pattern

@@ -1,4 +1,4 @@
-"""Rectangles, circles and octagons in plan."""
+"""Rectangles, circles, octagons and polygons in plan."""
 
 import math
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ class Outline:
     shape: SlabShape
     low_mm: Point  # its least x and y
     high_mm: Point
+    corners_mm: tuple[Point, ...] = ()  # a polygon's, in place of the shape
 
     @classmethod
     def of(cls, shape: SlabShape, size_mm: Point, centre_mm: Point = (0.0, 0.0)) -> "Outline":
@@ -33,6 +34,9 @@ class Outline:
     def distance_mm(self, points_mm: Array) -> Array:
         """In plan; negative inside."""
         xy, half = points_mm[..., :2], self.size_mm[0] / 2
+        if self.corners_mm:
+            away = np.asarray(shapely.distance(shapely.points(xy), self.polygon().exterior))
+            return np.where(shapely.contains_xy(self.polygon(), xy[..., 0], xy[..., 1]), -away, away)
         if self.shape == "circular":
             return np.linalg.norm(xy - self.centre_mm, axis=-1) - half
         beyond = np.maximum(self.low_mm - xy, xy - self.high_mm)
@@ -42,6 +46,8 @@ class Outline:
         return distance
 
     def polygon(self) -> shapely.Polygon:
+        if self.corners_mm:
+            return shapely.Polygon(self.corners_mm)
         if self.shape == "rectangular":
             return shapely.box(*self.low_mm, *self.high_mm)
         corners = 8 if self.shape == "octagonal" else 128

@@ -1,15 +1,17 @@
 """Where the concrete is, and the distances by which a run is read. z = 0 is the loaded face."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from ..materials.arrays import Array
 from ..specimens.details import Details
 from ..specimens.legs import Legs, arms_of
 from ..specimens.parts import Panel, Point
-from ..specimens.spans import shear_span_of
+from ..specimens.spans import faces_of, shear_span_of
 from .outlines import Outline
 
 
@@ -22,7 +24,7 @@ class Regions:
     reach_mm: Point  # from the column axis to the line of zero moment
     one_way: bool = False  # it spans along x only
     restrained: bool = False  # it bends over its supports
-    free_edge: tuple[bool, bool] = (False, False)  # the column is flush with the -x and the -y edge
+    free_edge: tuple[bool, bool] = (False, False)  # the -x and the -y edge have no support
     stubs_mm: Point = (0.0, 0.0)  # the column's length below and above the slab
     openings: tuple[Outline, ...] = ()
     panel: Panel | None = None
@@ -36,11 +38,28 @@ class Regions:
         return self.column.distance_mm(points_mm)
 
     def perimeter_mm(self, distance_mm: Array) -> Array:
-        """At that distance. Free edges leave three faces and two corners, or two faces and one corner."""
+        """The shortest at that distance: closed, or run on to the free edges."""
         if self.strip:
             return np.full(np.shape(distance_mm), 2 * self.slab.size_mm[1])
-        faces = sum(self.column.size_mm[1 - arm % 2] for arm in arms_of(self.free_edge))
-        return faces + 2 * math.pi * distance_mm.clip(0) / 2 ** sum(self.free_edge)
+        lengths = []
+        for cut in itertools.product(*({False, free} for free in self.free_edge)):
+            sides = np.add(self.column.size_mm, np.multiply(cut, self.setback_mm))
+            faces = sum(sides[1 - arm % 2] for arm in arms_of((cut[0], cut[1])))
+            lengths.append(faces + 2 * math.pi * distance_mm.clip(0) / 2 ** sum(cut))
+        return np.min(lengths, axis=0)
+
+    @property
+    def setback_mm(self) -> Array:
+        """From the column to the -x and the -y edge."""
+        return np.subtract(self.column.low_mm, self.slab.low_mm)
+
+    def face_mm(self, axis: int, side: float) -> float:
+        """How far the column reaches from its axis, towards the greater or the lesser x or y."""
+        return self.column.high_mm[axis] if side > 0 else -self.column.low_mm[axis]
+
+    def polygon(self) -> shapely.Polygon:
+        """The slab in plan, with its openings."""
+        return self.slab.polygon().difference(shapely.union_all([hole.polygon() for hole in self.openings]))
 
     def margin_mm(self, points_mm: Array) -> Array:
         """How far points lie inside the concrete in plan; negative beyond its edge and in an opening."""
@@ -59,13 +78,14 @@ class Regions:
 
     @property
     def shear_span_mm(self) -> float:
-        return shear_span_of(self.reach_mm, self.column.size_mm, self.one_way)
+        faces = faces_of((self.column.low_mm, self.column.high_mm), self.free_edge)
+        return shear_span_of(self.reach_mm, faces, self.one_way)
 
 
 def regions_of(details: Details) -> Regions:
     return Regions(
         slab=Outline(details.slab_shape, details.low_mm, details.high_mm),
-        column=Outline.of(details.column_shape, details.column_mm),
+        column=Outline(details.column_shape, *details.column_box_mm, details.outline_mm),
         h_mm=details.h_mm,
         d_mm=details.d_mm,
         reach_mm=details.reach_mm,

@@ -21,6 +21,7 @@ type End = Literal["free", "hooked", "cut"]  # a cut end lies at an opening, and
 
 LEGS = "shear reinforcement"  # the name of the legs' paths
 PANEL_BENDS, PANEL_TIES = "panel bends", "panel ties"  # those of the upright steel of a drop panel
+HOLD = "column hold"  # the name of the support that keeps the column from turning
 UPRIGHT = (LEGS, PANEL_BENDS, PANEL_TIES)
 
 
@@ -109,11 +110,12 @@ class Area:
 
 @dataclass(frozen=True)
 class Support:
-    """Springs: one for each pad, or for each node of an area."""
+    """Springs: one for each pad, for each node of an area, or for each axis about which an area turns."""
 
     name: str
     on: Pads | Area
     # Along z, in N/mm for each mm2. Against pads' spreading or turning, for each mm of their length.
+    # Against an area's turning, in N mm for each radian; an infinite one is rigid.
     stiffness: float
     direction: Literal["z", "spreading", "turning"] = "z"
     pulls: bool = False
@@ -126,7 +128,7 @@ class Load:
     """A pattern of pressure onto an area."""
 
     on: Area
-    at_mm: Point = (0.0, 0.0)  # how far the resultant lies from the column axis
+    at_mm: Point = (0.0, 0.0)  # how far the resultant lies from the area's centroid
     against: Area | None = None  # an even pressure there balances the jack, in place of supports
 
 

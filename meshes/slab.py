@@ -14,7 +14,8 @@ from ..specimens.details import Details
 from ..specimens.parts import Point
 from .plan.grading import Grading
 from .plan.mesher import gmsh_session
-from .plan.openings import cut_openings
+from .plan.openings import cut_openings, with_edges_as_openings
+from .plan.polygon import polygon_quads
 from .plan.quads import COLUMN, PANEL, SLAB, Numbers, Quads
 from .plan.rings import ring_quads
 from .plan.strip import strip_quads
@@ -97,12 +98,16 @@ def corner_weights(local: Array) -> Array:
 
 def _plan(details: Details, grading: Grading, mirrored: tuple[bool, bool]) -> Quads:
     """Gmsh meshes the least part that the concrete's own symmetry allows, so a half is half of the whole."""
-    x, y = symmetric_planes(details, [images.FREE_EDGE, images.OPENINGS])
+    x, y = symmetric_planes(details, [images.FREE_EDGE, images.OPENINGS, images.OUTLINE])
     if details.strip:
         quads = strip_quads(grading)
     else:
+        details = with_edges_as_openings(details)
         with gmsh_session() as mesher:
-            quads = ring_quads(details, grading, (x, y), mesher)
+            if details.outline_mm:
+                quads = polygon_quads(details, grading, mesher)
+            else:
+                quads = ring_quads(details, grading, (x, y), mesher)
             if details.openings:
                 quads = cut_openings(quads, details, grading, (x, y), mesher)
     for axis in (0, 1):

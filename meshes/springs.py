@@ -9,12 +9,13 @@ from scipy import sparse
 from ..files.errors import InputError
 from ..materials.arrays import Array, Indices
 from .embedding import UP, Embedding
-from .loads import node_areas, pattern_of, plan_areas
+from .loads import ends_of, node_areas, pattern_of, plan_areas, unit_moments
 from .plan.quads import COLUMN
 from .setup import Area, Load, Pads, Setup, Support
 from .slab import SlabMesh
 
 COLUMN_BARS_MPA = 0.03 * 200_000  # 3 % of steel: laboratories reinforce a stub so that it cannot fail
+RIGID_LENGTH = 0.1  # slab thicknesses: a rigid hold turns as little as this much of the column would
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,12 @@ def _springs(support: Support, E_MPa: float, embedding: Embedding) -> Springs:
     pads, mesh, upright = support.on, embedding.mesh, support.direction == "z"
     stiffness = support.stiffness * (E_MPa if support.relative else 1.0)
     if isinstance(pads, Area):
+        if support.direction == "turning":
+            return _hold(support.name, pads, stiffness, E_MPa, embedding)
         if not upright or pads.face != "tension":
-            raise InputError("supports", support.name, "an area can only bear along z, on its tension face")
+            raise InputError(
+                "supports", support.name, "an area can only bear along z, on its tension face, or turn"
+            )
         nodes = np.flatnonzero(areas := node_areas(mesh, pads)[0])
         return Springs(support.name, embedding.rises(nodes), stiffness * areas[nodes], support.pulls, True)
     # Even steps through the thickness, at least one in each layer.
@@ -68,6 +73,18 @@ def _springs(support: Support, E_MPa: float, embedding: Embedding) -> Springs:
         )
         operator = embedding.mean_along(_footprints(pads, depths, 2), outwards, weights)
     return Springs(support.name, operator, stiffness * sizes, support.pulls, upright)
+
+
+def _hold(name: str, area: Area, stiffness: float, E_MPa: float, embedding: Embedding) -> Springs:
+    """It acts at the slab's faces, so that the stubs do not add their own give to the storeys'."""
+    mesh = embedding.mesh
+    ends = ends_of(mesh, area, joint=True)
+    slopes = unit_moments(mesh, ends)[np.logical_not(mesh.mirrored)]
+    areas = sum(own[0] for own in ends)
+    inertias_mm4 = 1 / (slopes**2 / np.where(areas, areas, np.inf)).sum(axis=1)
+    rigid = E_MPa * inertias_mm4 / (RIGID_LENGTH * mesh.bounds_mm[-1])
+    operator = sparse.vstack([embedding.weighted_rise(slope) for slope in slopes], "csr")
+    return Springs(name, operator, np.minimum(stiffness / mesh.copies, rigid), pulls=True)
 
 
 def _at_middles(mesh: SlabMesh, points_mm: Array) -> Array:

@@ -11,7 +11,7 @@ from .outlines import Outline
 from .paths import shares_of
 from .plan.grading import Grading
 from .regions import regions_of
-from .setup import Pads, Support
+from .setup import HOLD, Area, Pads, Support
 
 BEARING_SOFTNESS = 10.0  # a bearing gives as much as this many slab thicknesses of concrete would
 WIDEST_ROCKER = 1.5  # slab thicknesses; a wider support is a flange or a wall, which does not turn
@@ -56,6 +56,9 @@ def supports_of(details: Details, grading: Grading, mirrored: tuple[bool, bool])
         supports.append(Support("rotation", edge, clamp, "turning", pulls=True, relative=True))
     if details.in_plane_MPa:
         supports.append(Support("in-plane", pads, details.in_plane_MPa, "spreading", pulls=True))
+    if details.holding_kNm_per_mrad and not all(mirrored):
+        storeys = 1e9 * details.holding_kNm_per_mrad
+        supports.append(Support(HOLD, Area("column", "loaded"), storeys, "turning", pulls=True))
     return tuple(supports)
 
 

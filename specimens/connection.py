@@ -12,8 +12,9 @@ from .details import CYLINDER_PER_CUBE, Details, details_of
 from .features import FEATURES, features_of
 from .legs import Legs
 from .model import Material, Position, Shape, SlabShape, Specimen, Strengthening, SupportKind
-from .parts import Hole, Panel
-from .spans import free_edge_of, reach_of, shear_span_of
+from .outline import Box, Corners, box_of, centroid_of
+from .parts import Hole, Panel, Point
+from .spans import behind_of, faces_of, free_edge_of, reach_of, shear_span_of
 from .unchecked import Row
 
 SupportShape = Literal["rectangular", "circular", "one-way"]
@@ -43,6 +44,7 @@ def _limits(material: str) -> dict[str, Limit]:
         "slab.thickness_mm": ("h_mm",),
         "slab.length_mm": ("L1_mm", "L2_mm"),
         "supports.span1_mm": ("span1_mm", "span2_mm"),
+        "column.setback_mm": ("setback_mm", "setback_y_mm"),
         "concrete.dg_mm": ("dg_mm",),
         "concrete.ft_MPa": ("ft_MPa",),
         "bars.depth_mm": ("d_far_mm",),
@@ -73,7 +75,8 @@ _LIMITS = {
     for material in _CHOICES["material"]
 }
 _PARTS = [own.name for own in FEATURES.values() if own.role == "part" and own.in_formulas]
-_REQUIRED = ("c1_mm", "d_mm", "fc_MPa", "eccentricity_mm", "eccentricity_y_mm")
+_REQUIRED = ("c1_mm", "d_mm", "fc_MPa", "eccentricity_mm", "eccentricity_y_mm", "setback_mm", "setback_y_mm")
+UNKNOWN_MOMENTS = "needs the moments of a held column; give those of a simulation as [actions] of a free one"
 
 
 @dataclass(frozen=True)
@@ -89,8 +92,8 @@ class BandOfBars:
 class Connection:
     """A column on a slab. None means not known.
 
-    A second size or a y value left at None equals the first. An edge column is flush with the -x edge and a
-    corner column with the -x and -y edges; a span across a free edge runs from that edge to the support.
+    A second size or a y value left at None equals the first. An edge column stands at the -x edge and a
+    corner column at the -x and -y edges; a span across a free edge runs from that edge to the support.
     """
 
     id: str = "connection"
@@ -100,6 +103,9 @@ class Connection:
     column_shape: Shape = "rectangular"
     c1_mm: float  # along x, or the diameter
     c2_mm: float | None = None
+    outline_mm: Corners = ()  # about its centroid; c1_mm and c2_mm are then the sides of its box
+    setback_mm: float = 0.0  # from the column to the -x edge
+    setback_y_mm: float = 0.0
     d_mm: float
     h_mm: float | None = None
     fc_MPa: float  # mean cylinder strength
@@ -164,8 +170,29 @@ class Connection:
 
     @cached_property
     def free_edge(self) -> tuple[bool, bool]:
-        """Whether the column is flush with the -x and the -y edge."""
+        """Whether the column stands at the -x and at the -y edge."""
         return free_edge_of(self.position)
+
+    @cached_property
+    def setbacks_mm(self) -> tuple[float, float]:
+        """Zero where there is no free edge."""
+        return self.setback_mm * self.free_edge[0], self.setback_y_mm * self.free_edge[1]
+
+    @property
+    def setback(self) -> bool:
+        return any(self.setbacks_mm)
+
+    @property
+    def outline(self) -> bool:
+        return bool(self.outline_mm)
+
+    @cached_property
+    def box_mm(self) -> Box:
+        return box_of(self.outline_mm, self.column_mm)
+
+    @cached_property
+    def behind_mm(self) -> tuple[float, float]:
+        return behind_of(self.box_mm, self.setbacks_mm)
 
     @cached_property
     def features(self) -> tuple[str, ...]:
@@ -176,11 +203,12 @@ class Connection:
     def reach_mm(self) -> tuple[float, float] | None:
         """From the column axis to the supports, which are the line of zero moment, along x and y."""
         span2 = self.span2_mm if self.support_shape == "rectangular" else None
-        return reach_of(self.span1_mm, span2, self.column_mm, self.free_edge) if self.span1_mm else None
+        return reach_of(self.span1_mm, span2, self.behind_mm, self.free_edge) if self.span1_mm else None
 
     @cached_property
     def shear_span_mm(self) -> float | None:
-        return self.reach_mm and shear_span_of(self.reach_mm, self.column_mm, self.support_shape == "one-way")
+        faces = faces_of(self.box_mm, self.free_edge)
+        return self.reach_mm and shear_span_of(self.reach_mm, faces, self.support_shape == "one-way")
 
     @cached_property
     def edges_mm(self) -> tuple[float, float]:
@@ -191,7 +219,7 @@ class Connection:
             width = None if "L2_mm" in self.assumed else self.L2_mm
         if self.continuous:
             length = width = None
-        x, y = reach_of(length or math.inf, width or math.inf, self.column_mm, self.free_edge)
+        x, y = reach_of(length or math.inf, width or math.inf, self.behind_mm, self.free_edge)
         return max(x, 1.0), max(y, 1.0)  # nothing has checked that the column lies within the slab
 
     @cached_property
@@ -210,12 +238,13 @@ class Connection:
         """No edge bears on a perimeter of any shape within this distance of the column."""
         if self.strip_axis is not None:
             return 0.0
-        return min(self.edges_mm) / math.sqrt(2) - max(self.column_mm) / 2
+        return min(self.edges_mm) / math.sqrt(2) - max(faces_of(self.box_mm, self.free_edge))
 
     @property
     def concentric(self) -> bool:
-        """An interior column that transfers no moment."""
-        return self.position == "interior" and not self.eccentricity_mm and not self.eccentricity_y_mm
+        """An interior column whose load acts at the centre of every perimeter."""
+        eccentric = self.eccentricity_mm or self.eccentricity_y_mm or self.outline_mm
+        return self.position == "interior" and not eccentric
 
 
 def _checked_number(name: str, value: Any, limit: Limit) -> tuple[str, ...]:
@@ -254,9 +283,16 @@ def connection_of(
     usual = not lacking and any(f"{own.table}.{key}" in details.defaults for own in (x, y))
     weakest = min(x.fu_MPa, y.fu_MPa)
     rho_far, d_far = _far_bars(details)
-    unknown = [own.words for own in features if not (own.in_formulas or own.ignored)]
+    unknown = [own.words for own in features if not (own.in_formulas or own.ignored or own.name == "held")]
     if details.legs and details.legs.layout == "grid" and not details.strip:
         unknown.append("legs on a grid")
+    if details.holding_kNm_per_mrad and _can_turn(details):
+        undescribed = (*undescribed, UNKNOWN_MOMENTS)
+    axis = centroid_of(details.outline_mm)
+
+    def centred(point: Point) -> Point:
+        return point[0] - axis[0], point[1] - axis[1]
+
     return Connection(
         id=specimen.id,
         position=details.position,
@@ -265,6 +301,9 @@ def connection_of(
         column_shape=details.column_shape,
         c1_mm=details.column_mm[0],
         c2_mm=details.column_mm[1],
+        outline_mm=tuple(map(centred, details.outline_mm)),
+        setback_mm=details.setback_mm[0],
+        setback_y_mm=details.setback_mm[1],
         d_mm=details.d_mm,
         h_mm=_known(details.h_mm),
         fc_MPa=details.fc_MPa,
@@ -290,7 +329,7 @@ def connection_of(
         corners_held=details.corners_held,
         continuous=details.rotation == "continuous",
         strengthening=specimen.strengthening,
-        openings=details.openings,
+        openings=tuple(replace(hole, centre_mm=centred(hole.centre_mm)) for hole in details.openings),
         legs=details.legs,
         panel=details.panel,
         band=BandOfBars(x.band_mm, x.band_ratio, y.band_ratio) if x.band_mm else None,
@@ -299,6 +338,11 @@ def connection_of(
         notes=(*notes, *_notes(details), *dict.fromkeys(own.ignored for own in features if own.ignored)),
         undescribed=(*undescribed, *(f"does not cover {words}" for words in unknown)),
     )
+
+
+def _can_turn(details: Details) -> bool:
+    listed = details.specimen.supports.points_mm
+    return bool(details.position != "interior" or details.outline_mm or details.openings or listed)
 
 
 def _known(value: float | None) -> float | None:
@@ -321,7 +365,7 @@ _SUPPORT_SHAPES: Mapping[SupportKind, SupportShape] = {
     "bearings": "circular",
     "one-way": "one-way",
 }
-_PART_TABLES = tuple(table for name in _PARTS for table in FEATURES[name].keys)
+_PART_TABLES = tuple(table for name in _PARTS for table in FEATURES[name].keys if table != "column")
 
 
 _FIELD_OF_KEY = {
@@ -331,10 +375,13 @@ _FIELD_OF_KEY = {
     "column.shape": "column_shape",
     "column.c1_mm": "c1_mm",
     "column.c2_mm": "c1_mm",
+    "column.outline_mm": "c1_mm",
     "supports.kind": "support_shape",
     "supports.span1_mm": "span1_mm",
     "supports.span2_mm": "span1_mm",
     "supports.points_mm": "span1_mm",
+    "supports.bay_x_mm": "span1_mm",
+    "supports.bay_y_mm": "span1_mm",
     "concrete.fc_MPa": "fc_MPa",
     "concrete.fcu_MPa": "fc_MPa",
     "concrete.dg_mm": "dg_mm",

@@ -6,6 +6,7 @@ from ..files.notebook import summary_html
 from .features import features_of, size_words, tables_at
 from .model import Specimen
 from .model_keys import given_values
+from .outline import size_of
 
 
 def feature_lines(specimen: Specimen) -> dict[str, str]:
@@ -25,10 +26,13 @@ def description_of(specimen: Specimen) -> dict[str, str]:
         " ".join(text.format(value) for text, value in given.items() if value)
         for given in (amounts, strengths)
     )
+    plan = f"{slab.shape or 'rectangular'} slab {size_words(slab.length_mm, slab.width_mm)}"
+    if specimen.supports.bay_x_mm:
+        plan = f"bay {size_words(specimen.supports.bay_x_mm, specimen.supports.bay_y_mm)}"
+    sides = size_of(column.outline_mm) if column.outline_mm else (column.c1_mm, column.c2_mm)
     rows = {
-        "Slab": f"{slab.shape or 'rectangular'} slab {size_words(slab.length_mm, slab.width_mm)}, "
-        f"h {size_words(slab.thickness_mm)}",
-        "Column": f"{column.position or 'interior'} column {size_words(column.c1_mm, column.c2_mm)}",
+        "Slab": f"{plan}, h {size_words(slab.thickness_mm)}",
+        "Column": f"{column.position or 'interior'} column {size_words(*sides)}",
         "Concrete": strength,
         "Bars": f"{bars.material} bars {amount}, d {size_words(bars.depth_mm)}",
         **feature_lines(specimen),

@@ -14,6 +14,7 @@ from .legs import Legs, legs_of
 from .model import (
     BarSet,
     BondKind,
+    Column,
     ColumnKind,
     Lap,
     Mat,
@@ -26,8 +27,19 @@ from .model import (
     SupportKind,
     Supports,
 )
+from .outline import Box, Corners, box_of, corners_of, gap_mm, size_of, tidied
 from .parts import GaugePoint, Hole, Panel, Point, gauges_of, holes_of, panel_of
-from .spans import free_edge_of, is_strip, reach_of, shear_span_of, usual_supports
+from .spans import (
+    ZERO_MOMENT_PER_BAY,
+    behind_of,
+    faces_of,
+    free_edge_of,
+    is_strip,
+    reach_of,
+    shear_span_of,
+    spans_of,
+    usual_supports,
+)
 
 CYLINDER_PER_CUBE = 0.8
 USUAL_DEPTH = 0.8  # of the thickness
@@ -84,7 +96,7 @@ class Details:
     h_mm: float
     d_mm: float
     column_shape: Shape
-    column_mm: Point
+    column_mm: Point  # of the box round an outline
     column_kind: ColumnKind
     stub_mm: float
     far_stub_mm: float
@@ -108,6 +120,24 @@ class Details:
     legs: Legs | None = None
     panel: Panel | None = None
     gauges: tuple[GaugePoint, ...] = field(default=(), compare=False)
+    outline_mm: Corners = ()
+    setback_mm: Point = (0.0, 0.0)
+    holding_kNm_per_mrad: float = 0.0  # infinite for a column that is held rigidly
+    self_weight: bool = False
+
+    @property
+    def column_box_mm(self) -> Box:
+        return box_of(self.outline_mm, self.column_mm)
+
+    @property
+    def faces_mm(self) -> Point:
+        return faces_of(self.column_box_mm, self.free_edge)
+
+    def from_column_mm(self, hole: Hole) -> float:
+        """Negative where they overlap."""
+        if self.outline_mm:
+            return gap_mm(self.outline_mm, hole)
+        return hole.gap_mm(self.column_shape, self.column_mm)
 
     @property
     def free_edge(self) -> tuple[bool, bool]:
@@ -128,26 +158,20 @@ class Details:
 
     @property
     def shear_span_mm(self) -> float:
-        return shear_span_of(self.reach_mm, self.column_mm, self.support_kind == "one-way")
+        return shear_span_of(self.reach_mm, self.faces_mm, self.support_kind == "one-way")
 
 
 def details_of(specimen: Specimen) -> Details:
     """Fill the gaps of a checked specimen, or of a row of a table."""
     used = Defaults()
     slab, column, supports = specimen.slab, specimen.column, specimen.supports
-    length, h, d = slab.length_mm or math.nan, slab.thickness_mm or math.nan, specimen.bars.depth_mm
+    h, d = slab.thickness_mm or math.nan, specimen.bars.depth_mm
     # The usual size of bars and the usual cover of legs, which formulas read, need a thickness.
     usual_h = slab.thickness_mm or d / USUAL_DEPTH
 
     slab_shape: SlabShape = used.pick("slab.shape", slab.shape, "rectangular")
-    size = (length, length)
-    if slab_shape == "rectangular":
-        size = (length, used.pick("slab.width_mm", slab.width_mm, length))
-
-    column_shape: Shape = used.pick("column.shape", column.shape, "rectangular")
-    c = (column.c1_mm, column.c1_mm)
-    if column_shape == "rectangular":
-        c = (column.c1_mm, used.pick("column.c2_mm", column.c2_mm, column.c1_mm))
+    column_shape, c = _section(specimen, used)
+    outline = corners_of(specimen)
     kind: ColumnKind = used.pick("column.kind", column.kind, "stub")
     position: Position = used.pick("column.position", column.position, "interior")
     stated = {
@@ -157,17 +181,26 @@ def details_of(specimen: Specimen) -> Details:
     along_x, along_y = (stated | eccentricities_of(specimen)).values()
     stub, far_stub = 0.0, 0.0
     if kind == "stub":
-        stub = used.pick("column.stub_mm", column.stub_mm, min(c))
+        # A short stub would press evenly along a wall, where a real one is stiff and bears at its ends.
+        stub = used.pick("column.stub_mm", column.stub_mm, max(c) if outline else min(c))
         # A column that takes a moment runs through the slab, and is bent from both ends.
         through = position != "interior" or along_x or along_y
         far_stub = used.pick("column.far_stub_mm", column.far_stub_mm, stub if through else 0.0)
     free = free_edge_of(position)
-    low = (-(c if free[0] else size)[0] / 2, -(c if free[1] else size)[1] / 2)
-
+    setback = _setback(column, free, used)
+    behind = behind_of(box_of(outline, c), setback)
+    size = _size(specimen, slab_shape, behind, free, used)
+    low = (-behind[0] if free[0] else -size[0] / 2, -behind[1] if free[1] else -size[1] / 2)
+    rotation: Rotation = used.pick(
+        "supports.rotation", supports.rotation, "continuous" if supports.bay_x_mm else "free"
+    )
     listed = supports.count is not None or supports.points_mm is not None
     support_kind = used.pick("supports.kind", supports.kind, usual_supports(slab_shape, listed))
+    if rotation == "continuous" and not (supports.span1_mm or supports.points_mm):
+        x, y = (2 * ZERO_MOMENT_PER_BAY * (start + length) for start, length in zip(low, size, strict=True))
+        supports = _spanning(supports, spans_of((x, y), behind, free), support_kind, used)
     span, bearings = _spans(supports, support_kind, used)
-    reach = reach_of(*span, c, free)
+    reach = reach_of(*span, behind, free)
     held = support_kind == "edges" and used.pick("supports.corners", supports.corners, "free") == "held"
     width = used.pick("supports.width_mm", supports.width_mm, h if listed else h / 2)
 
@@ -184,7 +217,7 @@ def details_of(specimen: Specimen) -> Details:
         for axis in ((0,) if strip and not mat.y else (0, 1))
     )
     holes = holes_of(specimen, layers[0].diameter_mm, used)
-    legs = legs_of(specimen, column_shape, c, free, holes, usual_h, used)
+    legs = legs_of(specimen, column_shape, c, free, holes, usual_h, used, setback)
     panel = panel_of(specimen, column_shape, c, used)
     return Details(
         specimen=specimen,
@@ -207,17 +240,58 @@ def details_of(specimen: Specimen) -> Details:
         corners_held=held,
         bearings_mm=bearings,
         tie_down_mm=supports.tie_down_mm,
-        rotation=used.pick("supports.rotation", supports.rotation, "free"),
+        rotation=rotation,
         in_plane_MPa=supports.in_plane_kN_per_mm_per_m or 0.0,
         fc_MPa=fc,
         dg_mm=used.pick("concrete.dg_mm", specimen.concrete.dg_mm, 16.0),
         layers=layers,
-        strips=_strips(specimen, reach, width, used),
+        strips=_strips(specimen, c[0], reach, width, used),
         openings=holes,
         legs=legs,
         panel=panel,
         gauges=gauges_of(specimen, panel),
+        outline_mm=outline,
+        setback_mm=setback,
+        holding_kNm_per_mrad=column.rotation_kNm_per_mrad or (math.inf if column.rotation == "held" else 0.0),
+        self_weight=bool(slab.self_weight),
         defaults=dict(used),
+    )
+
+
+def _section(specimen: Specimen, used: Defaults) -> tuple[Shape, Point]:
+    column = specimen.column
+    if column.outline_mm:
+        return "rectangular", size_of(tidied(column.outline_mm))
+    shape: Shape = used.pick("column.shape", column.shape, "rectangular")
+    side = column.c1_mm or math.nan
+    return shape, (side, used.pick("column.c2_mm", column.c2_mm, side) if shape == "rectangular" else side)
+
+
+def _setback(column: Column, free: tuple[bool, bool], used: Defaults) -> Point:
+    x = (column.setback_mm or 0.0) * free[0]
+    if free[1] and (x or column.setback_y_mm):
+        return x, used.pick("column.setback_y_mm", column.setback_y_mm, x)
+    return x, 0.0
+
+
+def _size(
+    specimen: Specimen, shape: SlabShape, behind_mm: Point, free: tuple[bool, bool], used: Defaults
+) -> Point:
+    """A bay reaches halfway to the next columns."""
+    slab, supports = specimen.slab, specimen.supports
+    if bay := supports.bay_x_mm:
+        halves = bay / 2, used.pick("supports.bay_y_mm", supports.bay_y_mm, bay) / 2
+        length, width = spans_of(halves, behind_mm, free)
+        return used.pick("slab.length_mm", None, length), used.pick("slab.width_mm", None, width)
+    length = slab.length_mm or math.nan
+    return length, used.pick("slab.width_mm", slab.width_mm, length) if shape == "rectangular" else length
+
+
+def _spanning(supports: Supports, spans_mm: Point, kind: SupportKind, used: Defaults) -> Supports:
+    names = ("span1_mm", "span2_mm")[: 1 + (kind == "edges")]
+    spans = zip(names, spans_mm, strict=False)
+    return supports.model_copy(
+        update={name: used.pick(f"supports.{name}", getattr(supports, name), span) for name, span in spans}
     )
 
 
@@ -303,13 +377,15 @@ def _layer(
     )
 
 
-def _strips(specimen: Specimen, reach_mm: Point, support_mm: float, used: Defaults) -> Strips | None:
+def _strips(
+    specimen: Specimen, column_mm: float, reach_mm: Point, support_mm: float, used: Defaults
+) -> Strips | None:
     frp = specimen.strengthening
     if frp is None:
         return None
     offsets: tuple[float, ...] = ()
     if frp.form == "strips":
-        beside_column = (specimen.column.c1_mm + (frp.width_mm or 0.0)) / 2
+        beside_column = (column_mm + (frp.width_mm or 0.0)) / 2
         offsets = used.pick("strengthening.offsets_mm", frp.offsets_mm, (beside_column,))
     return Strips(
         thickness_mm=frp.thickness_mm,

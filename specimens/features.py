@@ -14,8 +14,9 @@ from . import images
 from .checks import features as checks
 from .details import Details
 from .model import Specimen
-from .model_keys import REPEATED, all_keys, is_table
+from .model_keys import LABELS, REPEATED, all_keys, is_table
 from .model_values import kind_of
+from .outline import corners_of
 from .spans import is_strip
 
 type Keys = Mapping[str, str]  # by table: the names of its keys, and "name=a|b" for the choices of one
@@ -62,22 +63,11 @@ _FRP = "form=sheet|strips thickness_mm E_GPa fu_MPa width_mm offsets_mm length_m
 _LAP = "along=x|y centre_mm length_mm"
 _RESTRAINT = "restraint at the supports is ignored"
 
-_NO_PART_OF_THE_SLAB = (
-    "format_version",
-    "id",
-    "series",
-    "source",
-    "note",
-    "assumed",
-    "print_units",
-    "gauges",
-    "measured",
-    "mesh",
-)
+_NO_PART_OF_THE_SLAB = (*LABELS, "format_version", "gauges")
 PLAIN: Keys = {
     "slab": "shape=rectangular|circular|octagonal length_mm width_mm thickness_mm",
-    "column": "shape=rectangular|circular c1_mm c2_mm kind=stub|plate|pad stub_mm far_stub_mm "
-    "position=interior",
+    "column": "shape=rectangular|circular c1_mm c2_mm outline_mm kind=stub|plate|pad stub_mm "
+    "far_stub_mm position=interior rotation=free",
     "supports": "kind=edges|ring|bearings span1_mm span2_mm width_mm corners=free|held count points_mm "
     "rotation=free",
     "concrete": "fc_MPa fcu_MPa dg_mm E_GPa ft_MPa Gf_N_per_mm poisson",
@@ -92,7 +82,7 @@ LISTED = (
         mirror=images.CENTRED, ignored=_RESTRAINT,
     ),
     Feature(
-        "continuous", {"supports": "rotation=continuous"}, "continuous", "adjective",
+        "continuous", {"supports": "rotation=continuous bay_x_mm bay_y_mm"}, "continuous", "adjective",
         mirror=images.CENTRED, in_formulas=True,
     ),
     Feature(
@@ -119,6 +109,20 @@ LISTED = (
     Feature(
         "tie-downs", {"supports": "tie_down_mm"}, "tie-downs", "unsaid",
         mirror=images.CENTRED, evidence="tests", ignored=_RESTRAINT,
+    ),
+    Feature(
+        "setback", {"column": "setback_mm setback_y_mm"}, "a set-back", plural="set-back columns",
+        shown=lambda own: f"set back {size_words(own.setback_mm or 0.0, own.setback_y_mm)}",
+        mirror=images.FREE_EDGE, in_formulas=True,
+    ),
+    Feature(
+        "outline", {"column": ""}, "a polygonal column", plural="columns given by an outline",
+        found=lambda specimen: bool(corners_of(specimen)), mirror=images.OUTLINE, in_formulas=True,
+        shown=lambda own: f"an outline of {len({*own.outline_mm})} points",
+    ),
+    Feature(
+        "held", {"column": "rotation=held rotation_kNm_per_mrad"}, "a held column", mirror=images.CENTRED,
+        shown=lambda own: "held " + (f"by {k:g} kNm/mrad" if (k := own.rotation_kNm_per_mrad) else "rigidly"),
     ),
     Feature(
         "legs", {"shear_reinforcement": _LEGS}, "shear reinforcement", plural="shear reinforcement",
@@ -177,6 +181,10 @@ LISTED = (
     Feature(
         "preload", {"strengthening": "bonded_at_kN"}, "strengthened under load", "ending",
         implies="strengthening", mirror=images.CENTRED, in_formulas=True,
+    ),
+    Feature(
+        "weight", {"slab": "self_weight"}, "under their own weight", "ending", mirror=images.CENTRED,
+        ignored="the slab's own weight is not taken off the load",
     ),
 )  # fmt: skip
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .details import BarLayer, Details
+from .outline import tidied
 
 type Signs = tuple[float, float]  # of x and y
 
@@ -56,6 +57,13 @@ FREE_EDGE = Mirror(lambda details, signs: None if -1 in signs[: sum(details.free
 MOMENT = Mirror(
     lambda details, signs: replace(details, eccentricity_mm=_point(details.eccentricity_mm, signs)),
     lambda details: details.eccentricity_mm,
+)
+OUTLINE = Mirror(
+    lambda details, signs: replace(
+        details, outline_mm=tidied([_point(at, signs) for at in details.outline_mm])
+    ),
+    lambda details: details.outline_mm,
+    lambda details, axis: bool(details.outline_mm),  # its mesher takes only the whole plan
 )
 LEGS = Mirror(_legs)
 OPENINGS = Mirror(

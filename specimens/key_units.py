@@ -15,6 +15,11 @@ _IN_MM, _FT_MM, _KIP_KN = UNITS["length"]["in"], UNITS["length"]["ft"], UNITS["f
 # The longer endings come first, as N_per_mm ends in mm.
 _KINDS: tuple[dict[str, float], ...] = (
     {"kN_per_mm_per_m": 1.0, "kN_per_m_per_m": 1e-3, "kip_per_in_per_ft": 1e3 * _KIP_KN / _IN_MM / _FT_MM},
+    {
+        f"{moment}_per_{angle}": size / UNITS["rotation"][angle]
+        for moment, size in UNITS["moment"].items()
+        for angle in ("mrad", "rad")
+    },
     {"N_per_mm": 1.0, "N_per_m": 1e-3, "J_per_m2": 1e-3, "lb_per_in": _KIP_KN / _IN_MM},
     *(UNITS[kind] for kind in ("length", "area", "force", "moment", "ratio", "strain", "angle")),
     {unit.replace("/", "_per_"): size for unit, size in UNITS["stress"].items()},

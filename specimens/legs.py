@@ -38,7 +38,8 @@ class Legs:
     head_mm: float  # 0 for stirrups
     bend_radius_mm: float  # 0 for studs
     cover_mm: float
-    places: tuple[Leg, ...]  # in the whole slab, without those that were left out at openings
+    places: tuple[Leg, ...]  # in the whole slab, without those that were left out at openings and edges
+    arms: int = 4  # the column's faces that have legs
 
     @property
     def area_mm2(self) -> float:
@@ -64,7 +65,9 @@ class Legs:
 
 def arms_of(free_edge: tuple[bool, bool]) -> tuple[int, ...]:
     """The column's faces that meet the slab, in quarter turns from +x."""
-    return (0, 1) if free_edge[1] else (-1, 0, 1) if free_edge[0] else (0, 1, 2, 3)
+    if free_edge[0]:
+        return (0, 1) if free_edge[1] else (-1, 0, 1)
+    return (0, 1, 2) if free_edge[1] else (0, 1, 2, 3)
 
 
 def leg_points_mm(
@@ -152,6 +155,7 @@ def legs_of(
     holes: tuple[Hole, ...],
     h_mm: float,
     used: Defaults,
+    setback_mm: Point = (0.0, 0.0),
 ) -> Legs | None:
     given = specimen.shear_reinforcement
     if given is None:
@@ -178,22 +182,27 @@ def legs_of(
 
     rails, clear = given.rails or 0, max(head, diameter) / 2
 
-    def points_of(perimeter: int) -> list[Point]:
+    # Legs stand behind a set-back column once the first of them fit there, and then as many as do.
+    flush = free_edge[0] and setback_mm[0] < first + clear, free_edge[1] and setback_mm[1] < first + clear
+    x, y = (
+        clear - side / 2 - setback if free and (layout == "grid" or not own) else -math.inf
+        for side, setback, free, own in zip(column_mm, setback_mm, free_edge, flush, strict=True)
+    )
+
+    def points_of(perimeter: int) -> list[tuple[int, Point]]:
+        """Each with the number of its rail."""
         if strip:
-            return _rounded(_rows(rails, first + perimeter * spacing, column_mm))
-        if layout != "grid":
-            return leg_points_mm(layout, rails, first + perimeter * spacing, shape, column_mm, free_edge)
-        x, y = (
-            clear - side / 2 if free else -math.inf for side, free in zip(column_mm, free_edge, strict=True)
-        )
-        return [
-            at for at in _rounded(_grid(first, spacing, perimeter, column_mm)) if at[0] >= x and at[1] >= y
-        ]
+            points = _rounded(_rows(rails, first + perimeter * spacing, column_mm))
+        elif layout == "grid":
+            points = _rounded(_grid(first, spacing, perimeter, column_mm))
+        else:
+            points = leg_points_mm(layout, rails, first + perimeter * spacing, shape, column_mm, flush)
+        return [(rail, at) for rail, at in enumerate(points) if at[0] >= x and at[1] >= y]
 
     places = [
         Leg(point, perimeter, rail)
         for perimeter in range(given.perimeters)
-        for rail, point in enumerate(points_of(perimeter))
+        for rail, point in points_of(perimeter)
     ]
     if given.in_openings == "omit":
         places = [leg for leg in places if all(hole.distance_mm(leg.point_mm) >= clear for hole in holes)]
@@ -215,4 +224,5 @@ def legs_of(
         # Legs reach past the flexural bars, so their cover is less than that to the bars' centres.
         cover_mm=used.pick(f"{key}.cover_mm", given.cover_mm, min(0.4 * (h_mm - d), 30.0)),
         places=tuple(places),
+        arms=len(arms_of(flush)),
     )

@@ -42,24 +42,31 @@ class Section(BaseModel):
 
 class Slab(Section):
     shape: SlabShape | None = None
-    length_mm: float  # along x; a circle's diameter; an octagon's size across flats
+    # Along x; a circle's diameter; an octagon's size across flats. A bay's follows from its spans.
+    length_mm: float | None = None
     width_mm: float | None = None  # along y
     thickness_mm: float
+    self_weight: bool | None = None
 
 
 class Column(Section):
     shape: Shape | None = None
-    c1_mm: float  # along x, or the diameter
+    c1_mm: float | None = None  # along x, or the diameter
     c2_mm: float | None = None  # the width of a one-way slab makes that a strip or beam
+    outline_mm: tuple[tuple[float, float], ...] | None = None  # or each corner's x and y
     # A stub is cast with the slab, a plate is rigid, and a pad presses evenly.
     kind: ColumnKind | None = None
     stub_mm: float | None = None  # on the loaded face
     far_stub_mm: float | None = None  # on the tension face
-    # An edge column is flush with the slab's -x edge; a corner column with its -x and -y edges.
+    # An edge column stands at the slab's -x edge; a corner column at its -x and -y edges.
     position: Position | None = None
-    # M/V about the column axis; positive moves the load towards +x or +y, into the slab.
+    setback_mm: float | None = None  # the slab runs this far past it
+    setback_y_mm: float | None = None
+    # M/V about the column's centroid; positive moves the load towards +x or +y, into the slab.
     eccentricity_mm: float | None = None
     eccentricity_y_mm: float | None = None
+    rotation: Literal["free", "held"] | None = None
+    rotation_kNm_per_mrad: float | None = None  # of the storeys that hold it; rigid unless given
 
 
 class Supports(Section):
@@ -77,6 +84,9 @@ class Supports(Section):
     # bay of a flat slab, whose line of zero moment has the span.
     rotation: Rotation | None = None
     in_plane_kN_per_mm_per_m: float | None = None
+    # Between a floor's columns. They make the slab such a bay, and set its size and its spans.
+    bay_x_mm: float | None = None
+    bay_y_mm: float | None = None
 
 
 class Concrete(Section):

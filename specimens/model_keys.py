@@ -17,6 +17,8 @@ from .model_values import kind_of
 # Tables that a file may hold any number of. A dotted key names one by its number: openings.0.length_mm.
 REPEATED = ("openings", "gauges")
 MOST_REPEATS = 100
+# A change to these leaves it the slab that was tested.
+LABELS = ("id", "series", "source", "note", "assumed", "print_units", "measured", "mesh")
 # Words from papers and other programs, for which spelling alone suggests nothing.
 OTHER_NAMES = {
     "h": "thickness_mm",
@@ -38,6 +40,8 @@ OTHER_NAMES = {
     "holes": "openings",
     "capital": "drop_panel",
     "center": "centre_mm",
+    "overhang": "setback_mm",
+    "polygon": "outline_mm",
 }
 EXPECTED = {
     "float": "must be a number, with no unit after it",

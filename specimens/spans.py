@@ -3,7 +3,10 @@
 import math
 
 from .model import Position, SlabShape, Specimen, SupportKind
+from .outline import Box
 from .parts import Point
+
+ZERO_MOMENT_PER_BAY = 0.22  # a flat slab's radial moment is zero at this share of the span from the column
 
 
 def is_strip(specimen: Specimen) -> bool:
@@ -15,7 +18,7 @@ def is_strip(specimen: Specimen) -> bool:
 
 
 def free_edge_of(position: Position) -> tuple[bool, bool]:
-    """Whether the column is flush with the -x and with the -y edge."""
+    """Whether the -x and the -y edge have no support."""
     return position != "interior", position == "corner"
 
 
@@ -24,13 +27,33 @@ def usual_supports(slab_shape: SlabShape, counted: bool) -> SupportKind:
     return "bearings" if counted else "edges" if slab_shape == "rectangular" else "ring"
 
 
-def reach_of(span1_mm: float, span2_mm: float | None, column_mm: Point, free: tuple[bool, bool]) -> Point:
+def behind_of(column: Box, setback_mm: Point) -> Point:
+    """From the column axis to the -x and the -y edge, if they are free."""
+    return setback_mm[0] - column[0][0], setback_mm[1] - column[0][1]
+
+
+def faces_of(column: Box, free: tuple[bool, bool]) -> Point:
+    """How far the column reaches from its axis towards the supports."""
+    x, y = (high if own else max(high, -low) for low, high, own in zip(*column, free, strict=True))
+    return x, y
+
+
+def reach_of(span1_mm: float, span2_mm: float | None, behind_mm: Point, free: tuple[bool, bool]) -> Point:
     """From the column axis to the supports' centre lines. A span across a free edge starts at that edge."""
-    x = span1_mm - column_mm[0] / 2 if free[0] else span1_mm / 2
-    return x, x if span2_mm is None else span2_mm - column_mm[1] / 2 if free[1] else span2_mm / 2
+    x = span1_mm - behind_mm[0] if free[0] else span1_mm / 2
+    return x, x if span2_mm is None else span2_mm - behind_mm[1] if free[1] else span2_mm / 2
 
 
-def shear_span_of(reach_mm: Point, column_mm: Point, one_way: bool) -> float:
+def spans_of(reach_mm: Point, behind_mm: Point, free: tuple[bool, bool]) -> Point:
+    """Those that have this reach."""
+    x, y = (
+        reach + (behind if own else reach)
+        for reach, behind, own in zip(reach_mm, behind_mm, free, strict=True)
+    )
+    return x, y
+
+
+def shear_span_of(reach_mm: Point, faces_mm: Point, one_way: bool) -> float:
     """The shortest way from the column face to a support."""
-    x, y = reach_mm[0] - column_mm[0] / 2, reach_mm[1] - column_mm[1] / 2
+    x, y = reach_mm[0] - faces_mm[0], reach_mm[1] - faces_mm[1]
     return x if one_way else min(x, y)

@@ -37,6 +37,7 @@ ALTERNATIVES = (
     {"diameter_mm", "area_mm2"},
     {"points_mm", "count"},
     {"points_mm", "span1_mm"},
+    *({"outline_mm", other} for other in ("shape", "c1_mm", "c2_mm")),
 )
 # What word processors and web pages put in place of quotes, spaces and the minus sign.
 TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f\u3000−", '"""\'\'   -', "\u200b\ufeff")

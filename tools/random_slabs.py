@@ -18,11 +18,13 @@ import sys
 import time
 import traceback
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from blocks import markdown, put
 from mpi4py import MPI
+from random_buildings import random_building
 from random_specimens import POSITIONS, random_specimen
 
 from punchfe.fe.simulation import simulate
@@ -35,8 +37,12 @@ from punchfe.specimens.specimen_file import to_toml
 type Outcome = dict[str, Any]
 
 KEPT = ("V_kN", "failure_mode", "failure_zone", "ended", "trusted", "advice")
-KINDS = ("With studs or stirrups", "Others with a drop panel", "The rest")
-COMPARED = {"`--slower 6`": ("default", 6.0), "`--mesh fine`": ("fine", 1.0)}
+KINDS = ("With studs or stirrups", "Others with a drop panel", "Others in a bay", "The rest")
+COMPARED = {
+    "`--slower 3`": ("default", 3.0),
+    "`--slower 6`": ("default", 6.0),
+    "`--mesh fine`": ("fine", 1.0),
+}
 
 
 def _give_up(*_: object) -> None:
@@ -70,7 +76,9 @@ def run(specimen: Specimen, options: argparse.Namespace) -> Outcome:
         settings = (mesh[1] if mesh else options.mesh, float(slower[1]) if slower else 1.0)
         outcome["advised"] = attempt(specimen, *settings, 10 * options.limit_s)
     if options.compare and outcome["trusted"]:
-        outcome |= {name: attempt(specimen, *own, 10 * options.limit_s) for name, own in COMPARED.items()}
+        # A building's are held to the plain slabs' table, which has that pace.
+        for name in (f"`--slower {3 if options.building else 6}`", "`--mesh fine`"):
+            outcome[name] = attempt(specimen, *COMPARED[name], 10 * options.limit_s)
     return outcome
 
 
@@ -78,7 +86,8 @@ def moves(specimens: list[Specimen], outcomes: list[Outcome]) -> str:
     """How far the loads moved that are trusted at the default, whether or not they still are."""
     groups: dict[str, list[Outcome]] = {"All": outcomes, **{kind: [] for kind in KINDS}}
     for specimen, outcome in zip(specimens, outcomes, strict=True):
-        groups[KINDS[0 if specimen.shear_reinforcement else 1 if specimen.drop_panel else 2]].append(outcome)
+        has = (specimen.shear_reinforcement, specimen.drop_panel, specimen.supports.bay_x_mm, True)
+        groups[next(kind for kind, own in zip(KINDS, has, strict=True) if own)].append(outcome)
     rows = []
     for name, (group, own) in itertools.product(COMPARED, groups.items()):
         pairs = [(old[name], old) for old in own if name in old]
@@ -127,13 +136,16 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--mesh", default="default", choices=("coarse", "default", "fine"))
     parser.add_argument("--corners", action="store_true", help="plain slabs on corner columns instead")
+    parser.add_argument(
+        "--building", action="store_true", help="set-back, held and polygonal columns instead"
+    )
     parser.add_argument("--compare", action="store_true", help="run trusted slabs slower and finer too")
     parser.add_argument("--no-advice", action="store_true", help="do not run untrusted slabs again")
     parser.add_argument(
         "--limit-s", type=float, default=600, help="CPU time after which a slab counts as hung"
     )
     parser.add_argument(
-        "--page", type=Path, help="the page whose block random-slabs or random-corners is filled"
+        "--page", type=Path, help="the page whose block random-slabs, -corners or -buildings is filled"
     )
     return parser.parse_args()
 
@@ -142,7 +154,12 @@ def main() -> int:
     options, comm = arguments(), MPI.COMM_WORLD
     options.out.mkdir(parents=True, exist_ok=True)
     position = "corner" if options.corners else None
-    specimens = [random_specimen(options.seed, n, position, options.corners) for n in range(options.count)]
+    draw = (
+        random_building
+        if options.building
+        else partial(random_specimen, position=position, plain=options.corners)
+    )
+    specimens = [draw(options.seed, number) for number in range(options.count)]
     chosen = (options.mesh, options.no_advice, options.compare)
     settings = f"{chosen} {model_version()} {default_parameters().values()}"
     digests = [hashlib.sha256((settings + to_toml(each)).encode()).hexdigest()[:10] for each in specimens]
@@ -170,7 +187,11 @@ def main() -> int:
         text += f"\n\n{moves(specimens, outcomes)}"
     print(text)
     if options.page:
-        put(options.page, "random-corners" if options.corners else "random-slabs", text)
+        put(
+            options.page,
+            f"random-{'buildings' if options.building else 'corners' if options.corners else 'slabs'}",
+            text,
+        )
     runs = [outcome.get(name, outcome) for outcome in outcomes for name in ("", *COMPARED)]
     return int(any(not (own["trusted"] or own["advice"]) for own in runs))
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Callable
 from typing import Any
 
 from punchfe.files.errors import InputError
@@ -68,7 +69,7 @@ def _plain(pick: random.Random, position: str) -> Tables:
     return tables
 
 
-def _add(feature: str, tables: Tables, pick: random.Random) -> None:
+def add_feature(feature: str, tables: Tables, pick: random.Random) -> None:
     bars, column = tables["bars"], tables["column"]
     d, c = bars["depth_mm"], column["c1_mm"]
     free = (column["position"] != "interior", column["position"] == "corner")
@@ -108,20 +109,27 @@ def _add(feature: str, tables: Tables, pick: random.Random) -> None:
         bars["ratio_pct"] = round(0.7 * bars["ratio_pct"], 2)
 
 
-def random_specimen(seed: int, number: int, position: str | None = None, plain: bool = False) -> Specimen:
+def drawn(draw: Callable[[], Tables], name: str, features: tuple[str, ...]) -> Specimen:
     """A draw that the checks refuse, such as two openings that overlap, is drawn again."""
-    pick = random.Random(f"{seed} {number}")
-    position = position or pick.choices(list(POSITIONS), list(POSITIONS.values()))[0]
-    features = () if plain else FEATURES[number % len(FEATURES)]
     for _ in range(1000):
-        tables = _plain(pick, position)
-        for feature in features:
-            _add(feature, tables, pick)
-        names = {"id": f"random-{seed}-{number}", "series": " and ".join(features) or "plain"}
         try:
-            specimen = specimen_from_dict(tables | names)
+            specimen = specimen_from_dict(draw() | {"id": name, "series": " and ".join(features) or "plain"})
             check_specimen(specimen)  # a simulation takes less than a file does
             return specimen
         except InputError as error:
             refusal = error
     raise refusal
+
+
+def random_specimen(seed: int, number: int, position: str | None = None, plain: bool = False) -> Specimen:
+    pick = random.Random(f"{seed} {number}")
+    position = position or pick.choices(list(POSITIONS), list(POSITIONS.values()))[0]
+    features = () if plain else FEATURES[number % len(FEATURES)]
+
+    def draw() -> Tables:
+        tables = _plain(pick, position)
+        for feature in features:
+            add_feature(feature, tables, pick)
+        return tables
+
+    return drawn(draw, f"random-{seed}-{number}", features)

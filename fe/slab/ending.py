@@ -6,6 +6,8 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from ...meshes.setup import HOLD
+from ...specimens.outline import centroid_of
 from ..core.gathering import NODE
 from .model import Model
 from .panel import breaking_mm
@@ -43,12 +45,13 @@ def _may_be_cracking(strokes: list[float], loads: list[float], microstrains: lis
 def _is_unbalanced(model: Model) -> bool:
     """Whether the load acts outside bearings that can only push."""
     sets, points = [part.whole for part in model.bearings], model.mesh.points_mm
-    if any(whole.value("pull").any() for whole in sets):
+    if HOLD in model.points or any(whole.value("pull").any() for whole in sets):
         return False
     centres = np.vstack([whole.operator[:, 2 : NODE * len(points) : NODE] @ points[:, :2] for whole in sets])
     for axis in np.flatnonzero(model.mesh.mirrored):
         centres = np.vstack([centres, centres * np.where(np.arange(2) == axis, -1, 1)])
-    return not shapely.MultiPoint(centres).convex_hull.covers(shapely.Point(model.setup.jack.at_mm))
+    load = np.add(centroid_of(model.setup.regions.column.corners_mm), model.setup.jack.at_mm)
+    return not shapely.MultiPoint(centres).convex_hull.covers(shapely.Point(load))
 
 
 @dataclass

@@ -8,6 +8,7 @@ from scipy import sparse
 from ...files.errors import InputError
 from ...materials.arrays import Array
 from ...meshes.embedding import UP
+from ...meshes.setup import HOLD
 from ...specimens.parts import GaugePoint
 from ..core.gathering import NODE
 from .model import Model
@@ -27,6 +28,7 @@ class Reading:
     slip_mm: float  # the largest of any bar
     lift_mm: float  # the widest gap at a bearing
     parted_mm: float  # a drop panel from the slab
+    held_Nmm: Array  # the moments that hold the column, by which the load moves along x and along y
     own: Array  # the specimen's gauges
 
 
@@ -36,7 +38,7 @@ class Gauges:
         self.names = [f"{own.name}_{'mm' if own.kind == 'deflection' else 'microstrain'}" for own in gauges]
         centre = model.embedding.mean_along(np.zeros((1, 1, 3)), UP, gauge=True)
         groups = [
-            [centre, _parting(model)],
+            [centre, _parting(model), *_holding(model)],
             _at_column_faces(model) if model.setup.main_bars else [],
             _inclinometers(model),
             [_row(model, own) for own in gauges],
@@ -62,10 +64,10 @@ class Gauges:
             part = model.points[kind]
             read[row] = 1e6 * part.strain()[part.numbers == element].sum()
         totals = model.grid.total(np.concatenate([read, largest.ravel()]))
-        (deflection, parted), bars, slopes, own, by_rank = np.split(totals, self._splits)
+        (deflection, parted, *held), bars, slopes, own, by_rank = np.split(totals, self._splits)
         slip, lift = by_rank.reshape(2, -1).max(axis=1)
         microstrain, mrad = 1e6 * max(bars, default=0.0), 1e3 * slopes.max(initial=0.0)
-        return Reading(deflection, microstrain, mrad, slip, lift, parted, own)
+        return Reading(deflection, microstrain, mrad, slip, lift, parted, np.array(held), own)
 
 
 def _parting(model: Model) -> sparse.csr_array:
@@ -74,9 +76,20 @@ def _parting(model: Model) -> sparse.csr_array:
     return sparse.csr_array(row)
 
 
+def _holding(model: Model) -> list[sparse.csr_array]:
+    rows = [sparse.csr_array((1, model.embedding.unknowns))] * 2
+    if HOLD in model.points:
+        springs = model.points[HOLD].whole
+        for number, axis in enumerate(np.flatnonzero(np.logical_not(model.mesh.mirrored))):
+            rows[axis] = -springs.weights[number] * springs.operator[[number]]
+    return rows
+
+
 def _sides(model: Model, axis: int) -> tuple[float, ...]:
     """The ways along an axis in which the modelled slab goes on from the column."""
-    return (1.0,) if model.mesh.mirrored[axis] or model.setup.regions.free_edge[axis] else (1.0, -1.0)
+    regions = model.setup.regions
+    ends = regions.free_edge[axis] and regions.setback_mm[axis] < regions.d_mm
+    return (1.0,) if model.mesh.mirrored[axis] or ends else (1.0, -1.0)
 
 
 def _middles_mm(model: Model, kind: str) -> Array:
@@ -93,7 +106,7 @@ def _at_column_faces(model: Model) -> list[sparse.csr_array]:
         across = np.where(main, np.abs(middles[:, 1 - axis]), np.inf)
         for side in _sides(model, axis):
             # A gauge length of one depth evens out where the cracks happen to fall.
-            off = np.abs(middles[:, axis] - side * regions.column.size_mm[axis] / 2)
+            off = np.abs(middles[:, axis] - side * regions.face_mm(axis, side))
             weights = (across < across.min() + 1e-6) * np.maximum(1 - 2 * off / regions.d_mm, 1e-9)
             rows.append(sparse.csr_array(weights[None] / weights.sum()) @ model.points["bars"].whole.operator)
     return rows
@@ -103,11 +116,10 @@ def _inclinometers(model: Model) -> list[sparse.csr_array]:
     """The slope of the middle plane along each axis that spans, unless an opening is in the way."""
     regions, rows = model.setup.regions, []
     for axis in (0,) if regions.one_way else (0, 1):
-        face = regions.column.size_mm[axis] / 2
-        along = face + np.array(RESTRAINED_BASE if regions.restrained else FREE_BASE) * (
-            regions.reach_mm[axis] - face
-        )
-        for side in _sides(model, axis):
+        base = np.array(RESTRAINED_BASE if regions.restrained else FREE_BASE)
+        for side in (1.0,) if regions.free_edge[axis] else _sides(model, axis):
+            face = regions.face_mm(axis, side)
+            along = face + base * (regions.reach_mm[axis] - face)
             ends = np.outer(side * along, np.eye(3)[axis]) + UP * regions.h_mm / 2
             if regions.margin_mm(ends).min() >= 0:
                 weights = np.array([[1.0, -1.0]]) / (along[1] - along[0])

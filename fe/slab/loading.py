@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -104,7 +104,10 @@ class Loading:
         read = self._gauges.read()
         energies = (record.work, record.internal, record.kinetic, record.damping, record.hourglass)
         forces, bars = (record.load, record.reaction), (read.bar_microstrain, read.slip_mm)
-        run.rows.append((read.deflection_mm, *forces, *bars, *energies, read.rotation_mrad, *read.own))
+        moments = read.held_Nmm + record.load * np.array(model.setup.jack.at_mm)
+        run.rows.append(
+            (read.deflection_mm, *forces, *bars, *energies, read.rotation_mrad, *moments / 1000, *read.own)
+        )
         run.recent = [*run.recent[-(SMOOTHING // 2) :], Snapshot.of(model)]
         if self._filmed:
             run.film.offer(len(run.rows) - 1, run.recent[-1])
@@ -131,12 +134,14 @@ class Loading:
     def curve(self) -> tuple[Curve, int]:
         """With the row of its peak."""
         names, run = self._gauges.names, self._run
-        table = np.array(run.rows or [(0.0,) * (11 + len(names))]).T  # it may have diverged at once
-        for row in table[1:3]:
+        table = np.array(run.rows or [(0.0,) * (13 + len(names))]).T  # it may have diverged at once
+        for row in (*table[1:3], *table[11:13]):
             padded = np.pad(row, SMOOTHING // 2, "edge")
             row[:] = np.convolve(padded, np.full(SMOOTHING, self._to_kN / SMOOTHING), "valid")
         table[5:10] *= self._to_kN
-        curve = Curve(*table[:11], gauges=dict(zip(names, table[11:], strict=True)))  # type: ignore[misc]
+        curve = Curve(*table[:11], gauges=dict(zip(names, table[13:], strict=True)))  # type: ignore[misc]
+        if table[11:13].any():
+            curve = replace(curve, My_kNm=table[11], Mx_kNm=table[12])
         return curve, max(run.watch.peak - SMOOTHING // 2, 0)
 
     def history(self) -> History:

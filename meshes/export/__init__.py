@@ -60,6 +60,11 @@ def write_mesh(
 
     check_specimen(specimen)
     details = details_of(specimen)
+    if suffix == ".inp" and details.self_weight and details.rotation != "continuous":
+        remedy = (
+            f"is not written to an Abaqus file; remove it ({argument('values', {'slab.self_weight': None})})"
+        )
+        raise InputError("slab.self_weight", True, remedy)
     with writing_to(field, path):
         refuse_existing()
         setup = setup_of(details, _resolution(specimen, details, mesh))

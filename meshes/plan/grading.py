@@ -75,6 +75,12 @@ class Rings:
         count = max(least, round(growth / slope if slope else length_mm / first_mm))
         return cls(count, math.exp(growth / count))
 
+    @property
+    def ends(self) -> Array:
+        """Of each cell, as shares of the whole run."""
+        ends = np.cumsum(self.ratio ** np.arange(self.count))
+        return ends / ends[-1]
+
 
 @dataclass(frozen=True)
 class Belt:
@@ -239,8 +245,8 @@ def grading_of(details: Details, resolution: Resolution | int) -> Grading:
     if details.slab_shape == "octagonal":
         along = [count + count % 2 for count in along]
 
-    gaps = np.array(details.high_mm) - half
-    room = gaps.min()
+    gaps = np.array(details.high_mm) - (details.faces_mm if details.outline_mm else half)
+    room, furthest = gaps.min(), max(*gaps, *details.setback_mm)
     if details.slab_shape != "rectangular" and details.column_shape == "rectangular":
         room = (details.high_mm[0] - math.hypot(*half)) / math.sqrt(2)
     fine = min(NEAR_PER_DEPTH * d, 0.7 * room)
@@ -262,7 +268,7 @@ def grading_of(details: Details, resolution: Resolution | int) -> Grading:
         core_mm=column.min() / 2,
         core=Rings.over(column.min() / 2, face, FAR_GROWTH / plan),
         belts=tuple(belts),
-        far=Rings.over(1.1 * gaps.max() - fine, size, FAR_GROWTH / plan),
+        far=Rings.over(1.1 * furthest - fine, size, FAR_GROWTH / plan),
         along=(along[0], along[1]),
         opening_quads=_opening_quads(details, plan),
     )

@@ -16,18 +16,18 @@ from scipy.spatial import KDTree
 from ...files.errors import InputError
 from ...materials.arrays import Array
 from ...specimens.details import Details
+from ...specimens.parts import Hole
 from .cutouts import TOUCH_MM, Cutouts
 from .grading import Grading
 from .infill import Infill
 from .mesher import Mesher
-from .patching import GOOD_SINE, Patch, patch_of
+from .patching import GOOD_SINE, LEAST_SINE, Patch, patch_of
 from .quads import COLUMN, Numbers, Quads, corner_sines, edge_key, edges_of
 
 # Tried in turn until the cells are good: how many of its own lengths an edge that stays must lie from an
 # opening, and a factor on the size of the new cells. The column keeps its own cells in the first ones.
 SPARING = [(0.5, 1.0), (0.8, 1.0), (0.3, 1.0), (1.3, 1.0), (0.5, 0.8), (0.8, 1.3)]
 TRIALS = SPARING + [(clear, size) for size in (1.0, 0.7, 1.3, 0.5) for clear in (0.6, 1.3, 2.5)]
-LEAST_SINE = 0.1  # a worse cell than this is not solved
 
 
 def _slid(quads: Quads, cutouts: Cutouts) -> tuple[Quads, NDArray[np.bool_]]:
@@ -121,7 +121,9 @@ class _Cutter:
 
 def _standard_view(details: Details, mirrored: tuple[bool, bool]) -> tuple[Details, Array]:
     """Turn and mirror the openings into one chosen position, so that mirror images get the same cells."""
-    pairs = [details.size_mm, details.column_mm, details.free_edge, mirrored]
+    if details.outline_mm:
+        return details, np.eye(2)
+    pairs = [details.size_mm, details.low_mm, details.column_mm, details.free_edge, mirrored]
     square = all(x == y for x, y in pairs + ([details.panel.size_mm] if details.panel else []))
     signs = [
         (1, -1)[: 1 + (not flush and not mirror)]
@@ -146,6 +148,23 @@ def _standard_view(details: Details, mirrored: tuple[bool, bool]) -> tuple[Detai
     return replace(details, openings=tuple(holes)), matrix
 
 
+def with_edges_as_openings(details: Details) -> Details:
+    """A larger slab, from which openings cut the free edges. Only a rectangle's rings can end on one."""
+    if details.column_shape == "rectangular" and not details.outline_mm:
+        return details
+    free, edge, high = np.array(details.free_edge), np.array(details.low_mm), np.array(details.high_mm)
+    beyond = np.maximum(high + edge, 2 * details.d_mm) if not details.outline_mm else high - details.faces_mm
+    low, holes = edge - free * beyond, []
+    for axis in np.flatnonzero(free):
+        start, end = low - details.d_mm, np.where(np.arange(2) == axis, edge, high + details.d_mm)
+        holes.append(Hole("rectangular", tuple(end - start), tuple((start + end) / 2)))
+    if not holes:
+        return details
+    return replace(
+        details, low_mm=tuple(low), size_mm=tuple(high - low), openings=(*details.openings, *holes)
+    )
+
+
 def cut_openings(
     quads: Quads, details: Details, grading: Grading, mirrored: tuple[bool, bool], mesher: Mesher
 ) -> Quads:
@@ -161,6 +180,11 @@ def cut_openings(
     if best.sines.min() < LEAST_SINE:
         centre = standard.openings[best.sines.argmin()].centre_mm @ matrix.T
         number = np.abs(np.array([hole.centre_mm for hole in details.openings]) - centre).sum(axis=1).argmin()
+        if number >= len(details.specimen.openings or ()):
+            remedy = (
+                "no sound cells fit along the free edge; use a finer mesh, or change it by a few millimetres"
+            )
+            raise InputError("column.setback_mm", details.setback_mm[0], remedy)
         remedy = "no sound cells fit round this opening; use a finer mesh, or move it by a few millimetres"
         raise InputError(f"openings.{number}.centre_mm", list(details.openings[number].centre_mm), remedy)
     return best.quads.mapped(matrix.T)

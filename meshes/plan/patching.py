@@ -13,6 +13,7 @@ from .triangles import Face, unfolded, without_triangles
 
 ALGORITHMS = (8, 6, 5)  # Gmsh's: frontal for quadrangles, frontal, and Delaunay
 GOOD_SINE = 0.4  # every angle lies between 24 and 156 degrees
+LEAST_SINE = 0.1  # a worse cell than this is not solved
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .quads import COLUMN, PANEL, SLAB, Quads
 
 type Point = tuple[float, float]
 
+THINNEST = 0.5  # of the first ring: a smaller set-back is meshed as none
 TAN_OCTANT = math.tan(math.pi / 8)
 
 
@@ -70,10 +72,55 @@ def _outline(shape: str, half: Point, axis: int, share: float) -> Point:
     return (out, side) if axis == 0 else (side, out)
 
 
+@dataclass(frozen=True)
+class _Step:
+    """Rings out to an outline, on the sides that it has."""
+
+    zone: int
+    shape: str
+    half: Point
+    rings: Rings
+    sides: tuple[bool, ...] = (True, True)
+
+
+def _steps(details: Details, grading: Grading, signs: Point) -> list[_Step]:
+    """A free edge takes the place of the ring that is nearest to it, and cuts off those beyond."""
+    x, y = (
+        high if sign > 0 else max(high, -low)
+        for sign, low, high in zip(signs, details.low_mm, details.high_mm, strict=True)
+    )
+    steps = [
+        *(
+            _Step(PANEL if b.in_panel else SLAB, details.column_shape, b.half_mm, b.rings)
+            for b in grading.belts
+        ),
+        _Step(SLAB, details.slab_shape, (x, y), grading.far),
+    ]
+    if details.column_shape == "circular":
+        return steps
+    column = np.array(details.column_mm) / 2
+    setback = np.where(np.array(details.setback_mm) < THINNEST * grading.face_mm, 0.0, details.setback_mm)
+    if setback.any():
+        starts = [column, *(np.array(step.half) for step in steps)]
+        steps = [
+            _Step(step.zone, step.shape, tuple(start + share * (step.half - start)), Rings(1, 1.0))
+            for start, step in zip(starts, steps, strict=False)
+            for share in step.rings.ends
+        ]
+    halves, kept = np.array([step.half for step in steps]), [len(steps)] * 2
+    for axis in np.flatnonzero(np.logical_and(details.free_edge, np.less(signs, 0))):
+        edge = column[axis] + setback[axis]
+        kept[axis] = int(np.abs(halves[:, axis] - edge).argmin()) + 1 if setback[axis] else 0
+        halves[max(kept[axis] - 1, 0) :, axis] = edge
+    return [
+        _Step(step.zone, step.shape, (half[0], half[1]), step.rings, tuple(number < count for count in kept))
+        for number, (step, half) in enumerate(zip(steps, halves.tolist(), strict=True))
+    ]
+
+
 def _add_quadrant(patches: _Patches, details: Details, grading: Grading, signs: Point) -> None:
     column, shape = (details.column_mm[0] / 2, details.column_mm[1] / 2), details.column_shape
-    flush = [details.free_edge[axis] and signs[axis] < 0 for axis in (0, 1)]
-    round_column = shape == "circular"
+    round_column, steps = shape == "circular", _steps(details, grading, signs)
     core = (column[0] - grading.core_mm, column[1] - grading.core_mm)
     spans = list(itertools.pairwise((0.0, 0.5, 1.0) if details.slab_shape == "octagonal" else (0.0, 1.0)))
 
@@ -81,9 +128,8 @@ def _add_quadrant(patches: _Patches, details: Details, grading: Grading, signs: 
         return signs[0] * x, signs[1] * y
 
     def side(shape: str, half: Point, axis: int, span: tuple[float, float]) -> tuple[Point, Point]:
-        """Part of an outline. A free edge cuts it off at the column's face."""
-        x, y = (column[i] if flush[i] and half[i] > column[i] else half[i] for i in (0, 1))
-        start, end = (signed(*_outline(shape, (x, y), axis, share)) for share in span)
+        """Part of an outline."""
+        start, end = (signed(*_outline(shape, half, axis, share)) for share in span)
         return start, end
 
     nx, ny = (count // len(spans) for count in grading.along)
@@ -94,14 +140,10 @@ def _add_quadrant(patches: _Patches, details: Details, grading: Grading, signs: 
         cells, inner = (ny, nx)[axis], side(shape, column, axis, span)
         under = side("rectangular", core, axis, span)
         patches.add(COLUMN, inner, under, cells, grading.core, (round_column, False))
-        if flush[axis]:
-            continue
-        for belt in grading.belts:
-            outer, zone = side(shape, belt.half_mm, axis, span), PANEL if belt.in_panel else SLAB
-            patches.add(zone, inner, outer, cells, belt.rings, (round_column, round_column))
+        for step in (step for step in steps if step.sides[axis]):
+            outer = side(step.shape, step.half, axis, span)
+            patches.add(step.zone, inner, outer, cells, step.rings, (round_column, step.shape == "circular"))
             inner = outer
-        rim = side(details.slab_shape, details.high_mm, axis, span)
-        patches.add(SLAB, inner, rim, cells, grading.far, (round_column, details.slab_shape == "circular"))
 
 
 def ring_quads(details: Details, grading: Grading, mirrored: tuple[bool, bool], mesher: Mesher) -> Quads:

@@ -2,21 +2,14 @@
 
 import numpy as np
 
-from ...materials.arrays import Array
-from .grading import Grading, Rings
+from .grading import Grading
 from .quads import COLUMN, SLAB, Quads
 
 
-def _ends(rings: Rings) -> Array:
-    """Of each cell, as shares of the whole run."""
-    ends = np.cumsum(rings.ratio ** np.arange(rings.count))
-    return ends / ends[-1]
-
-
 def strip_quads(grading: Grading) -> Quads:
-    x = [*(grading.core_mm * (1 - _ends(grading.core)[::-1])), grading.core_mm]
+    x = [*(grading.core_mm * (1 - grading.core.ends[::-1])), grading.core_mm]
     for belt in grading.belts:
-        x += list(np.interp(_ends(belt.rings), [0, 1], [x[-1], belt.half_mm[0]]))
+        x += list(np.interp(belt.rings.ends, [0, 1], [x[-1], belt.half_mm[0]]))
     y = np.linspace(0.0, grading.belts[0].half_mm[1], grading.along[1] + 1)
     points = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
     first = np.arange(len(points)).reshape(len(x), len(y))[:-1, :-1].ravel()

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...files.errors import InputError
 from ..details import BarLayer, Details
-from ..legs import Legs, arms_of
+from ..legs import Legs
+from ..outline import shape_of
 from ..parts import GaugePoint, Hole, Panel, Point
 from .geometry import MOST_RATIO, TOUCHING_MM, inside_slab_mm
 
@@ -40,6 +41,38 @@ def check_openings(details: Details, given: dict[str, Any]) -> None:
             fault = "overlaps" if gap < 0 else f"leaves only {gap:.3g} mm of concrete next to"
             remedy = f"{fault} openings.{first}; keep them {SLIVER_MM:g} mm apart, or give one for both"
             raise InputError(f"openings.{second}.centre_mm", list(other.centre_mm), remedy)
+    if any(_from_edge_mm(details, hole) <= TOUCHING_MM for hole in details.openings):
+        _check_notches(details)
+
+
+def _from_edge_mm(details: Details, hole: Hole) -> float:
+    """Negative where it cuts the slab's edge."""
+    corners, radius = _corners(hole)
+    return min(inside_slab_mm(details, corner) for corner in corners) - radius
+
+
+def _check_notches(details: Details) -> None:
+    """An opening that cuts the edge must take some of the slab, and leave the rest in one piece."""
+    import shapely
+
+    concrete = shapely.box(*details.low_mm, *details.high_mm)
+    if details.slab_shape == "circular":
+        concrete = shape_of(Hole("circular", details.size_mm, (0.0, 0.0)))
+    elif details.slab_shape == "octagonal":
+        far = math.sqrt(2) * details.high_mm[0]
+        concrete &= shapely.Polygon([(far, 0), (0, far), (-far, 0), (0, -far)])
+    for number, hole in enumerate(details.openings):
+        key, shape = f"openings.{number}.centre_mm", shape_of(hole)
+        if shape.disjoint(concrete.buffer(TOUCHING_MM - SLIVER_MM)):
+            remedy = (
+                f"puts the opening outside the slab, or less than {SLIVER_MM:g} mm into it; measure to its "
+                "centre from the column axis"
+            )
+            raise InputError(key, list(hole.centre_mm), remedy)
+        concrete -= shape
+        if concrete.buffer(-SLIVER_MM / 2.1, join_style="mitre").geom_type != "Polygon":
+            remedy = "makes the opening cut a piece off the slab; let it take that piece too, or move it"
+            raise InputError(key, list(hole.centre_mm), remedy)
 
 
 def check_legs(details: Details, given: dict[str, Any]) -> None:
@@ -69,8 +102,12 @@ def _from_supports_mm(details: Details, outline: Hole) -> float:
         offsets = (x, x + details.tie_down_mm) if details.tie_down_mm else (x,)
         lines = [((width, details.size_mm[1]), (sign * at, 0.0)) for at in offsets for sign in (1, -1)]
     else:
-        lines = [((width, 2 * y), (sign * x, 0.0)) for sign in (1, -1)[: 2 - details.free_edge[0]]]
-        lines += [((2 * x, width), (0.0, sign * y)) for sign in (1, -1)[: 2 - details.free_edge[1]]]
+        left, bottom = (
+            low if free else -at
+            for low, free, at in zip(details.low_mm, details.free_edge, (x, y), strict=True)
+        )
+        lines = [((width, y - bottom), (at, (y + bottom) / 2)) for at in (x, -x)[: 2 - details.free_edge[0]]]
+        lines += [((x - left, width), ((x + left) / 2, at)) for at in (y, -y)[: 2 - details.free_edge[1]]]
     return min(outline.gap_mm("rectangular", *line) for line in lines)
 
 
@@ -157,18 +194,24 @@ def _check_opening(details: Details, hole: Hole, table: str) -> None:
         size = " by ".join(f"{side:g}" for side in hole.size_mm[: 1 + (hole.shape == "rectangular")])
         return InputError(f"{table}.centre_mm", list(hole.centre_mm), f"the opening of {size} mm {fault}")
 
-    corners, radius = _corners(hole)
-    if min(inside_slab_mm(details, corner) for corner in corners) - radius < SLIVER_MM - TOUCHING_MM:
+    if TOUCHING_MM < (gap := _from_edge_mm(details, hole)) < SLIVER_MM - TOUCHING_MM:
         raise refuse(
-            f"lies outside the slab, or cuts its edge, which is not supported; measure to its centre from "
-            f"the column axis, and leave {SLIVER_MM:g} mm of concrete"
+            f"is {gap:.6g} mm from the slab's edge; let it cut that, or leave {SLIVER_MM:g} mm or more"
         )
-    gap = hole.gap_mm(details.column_shape, details.column_mm)
+    gap = details.from_column_mm(hole)
     if gap < -TOUCHING_MM:
-        raise refuse(f"passes through the column; move it out by {-gap:.6g} mm or more, or make it smaller")
+        by = "" if details.outline_mm else f" by {-gap:.6g} mm or more"
+        raise refuse(f"passes through the column; move it out{by}, or make it smaller")
     if TOUCHING_MM < gap < SLIVER_MM - TOUCHING_MM:
         raise refuse(f"is {gap:.6g} mm from the column; let it touch, or leave {SLIVER_MM:g} mm or more")
-    if details.rotation != "continuous" and _from_supports_mm(details, hole) < -TOUCHING_MM:
+    if details.rotation == "continuous":
+        corners, radius = _corners(hole)
+        if (
+            min(inside_slab_mm(details, at, free_edges=False) for at in corners) - radius
+            < SLIVER_MM - TOUCHING_MM
+        ):
+            raise refuse("reaches the middle of the span, where the bay ends; move it, or make it smaller")
+    elif _from_supports_mm(details, hole) < -TOUCHING_MM:
         raise refuse(
             f"passes through a support, which is {details.support_width_mm:g} mm wide; move it, make it "
             "smaller, or lengthen the span"
@@ -182,7 +225,7 @@ def _check_leg_sizes(details: Details, legs: Legs, known: dict[str, Any]) -> Non
     def refuse(name: str, remedy: str) -> InputError:
         return InputError(f"{LEGS}.{name}", known[f"{LEGS}.{name}"], remedy)
 
-    arms = len(arms_of(details.free_edge))
+    arms = legs.arms
     if (legs.layout == "radial" and legs.rails < arms) or (legs.layout == "cruciform" and legs.rails % arms):
         amount = "a multiple of" if legs.layout == "cruciform" else "at least"
         raise refuse("rails", f"counts the legs of one whole perimeter; give {amount} {arms} at this column")

@@ -6,7 +6,9 @@ from typing import Any
 
 from ...files.errors import InputError
 from ..details import BarLayer, Details
-from ..parts import Point, from_outline_mm
+from ..outline import centroid_of
+from ..parts import Hole, Point
+from .column import check_column, column_key
 
 TOUCHING_MM = 1e-6
 MOST_SPAN_PER_THICKNESS = 100
@@ -17,7 +19,7 @@ LEAST_RATIO, MOST_RATIO = 0.0003, 0.12
 def check_geometry(details: Details, given: dict[str, Any]) -> None:
     known = details.defaults | given
     _check_depth(details)
-    _check_column(details, known)
+    check_column(details, known)
     if details.support_kind == "bearings":
         _check_bearings(details, known)
     else:
@@ -43,7 +45,7 @@ def _check_depth(details: Details) -> None:
 
 
 def inside_slab_mm(details: Details, point: Point, free_edges: bool = True) -> float:
-    """How far a point lies inside the slab's outline, with or without the edges flush with the column."""
+    """How far a point lies inside the slab's outline, with or without its free edges."""
     x, y = point
     if details.slab_shape == "circular":
         return details.high_mm[0] - math.hypot(x, y)
@@ -55,28 +57,16 @@ def inside_slab_mm(details: Details, point: Point, free_edges: bool = True) -> f
     return min(details.high_mm[0] - x, details.high_mm[1] - y, *lows)
 
 
-def _column_key(details: Details, axis: int) -> str:
-    return "column.c2_mm" if details.column_mm[axis] != details.column_mm[0] else "column.c1_mm"
-
-
-def _check_column(details: Details, known: dict[str, Any]) -> None:
-    for axis, (side, size) in enumerate(zip(details.column_mm, details.size_mm, strict=True)):
-        if side + details.d_mm > size and not (axis and details.strip):
-            key = _column_key(details, axis)
-            remedy = f"leaves no slab round the column, as the slab is {size:g} mm that way; make it smaller"
-            if axis and details.support_kind == "one-way":
-                remedy += f", or give column.c2_mm = {size:g} for a strip or beam"
-            raise InputError(key, known[key], remedy)
-
-
-def _check_clear(details: Details, known: dict[str, Any], key: str, gap_mm: float, column_key: str) -> None:
+def _check_clear(details: Details, known: dict[str, Any], key: str, gap_mm: float, axis: int) -> None:
     """The gap runs from the column's outline to a support's centre."""
     if gap_mm < details.d_mm / 2:
         where = "under the column" if gap_mm <= 0 else f"only {gap_mm:.0f} mm from the column"
+        own = column_key(details, axis, known)
+        column = own if isinstance(known[own], tuple) else f"{own} = {known[own]:g}"
         raise InputError(
             key,
             known[key],
-            f"puts a support {where} ({column_key} = {known[column_key]:g}); leave at least half the "
+            f"puts a support {where} ({column}); leave at least half the "
             f"effective depth, {details.d_mm / 2:g} mm, by a longer span or a smaller column",
         )
     if gap_mm <= details.support_width_mm / 2:
@@ -88,10 +78,12 @@ def _check_lines(details: Details, known: dict[str, Any]) -> None:
     kind = details.support_kind
     for axis in (0,) if kind == "one-way" else (0, 1):
         key = "supports.span2_mm" if axis == 1 and kind == "edges" else "supports.span1_mm"
-        half_column = details.column_mm[axis] / 2
+        half_column = details.faces_mm[axis]
         if kind == "ring" and details.column_shape == "rectangular":
-            half_column = math.hypot(*details.column_mm) / 2
-        _check_clear(details, known, key, details.reach_mm[axis] - half_column, _column_key(details, axis))
+            half_column = max(math.hypot(*at) for at in details.outline_mm or (details.faces_mm,))
+        if "supports.bay_x_mm" in known:
+            key = f"supports.bay_{'xy'[axis]}_mm"
+        _check_clear(details, known, key, details.reach_mm[axis] - half_column, axis)
         if details.reach_mm[axis] > details.high_mm[axis] + TOUCHING_MM:
             size = f"slab.{'width' if axis else 'length'}_mm = {details.size_mm[axis]:g}"
             raise InputError(key, known[key], f"puts a support outside the slab; it can be at most {size}")
@@ -113,8 +105,8 @@ def _check_bearings(details: Details, known: dict[str, Any]) -> None:
         if inside_slab_mm(details, (x, y)) < -TOUCHING_MM:
             remedy = f"puts the bearing at ({x:.0f}, {y:.0f}) outside the slab; measure from the column axis"
             raise InputError(key, known[key], remedy)
-        gap = from_outline_mm(details.column_shape, details.column_mm, (x, y))
-        _check_clear(details, known, key, gap, "column.c1_mm")
+        point = Hole("rectangular", (TOUCHING_MM, TOUCHING_MM), (x, y))
+        _check_clear(details, known, key, details.from_column_mm(point) + TOUCHING_MM, 0)
     if not _surround(details.bearings_mm, (0.0, 0.0)):
         raise InputError(key, known[key], "the bearings must lie all round the column, or the slab tips over")
 
@@ -128,9 +120,14 @@ def _surround(points: tuple[Point, ...], centre: Point) -> bool:
 
 def _check_stability(details: Details, known: dict[str, Any]) -> None:
     """Supports that only push can carry a load only if its line of action passes between them."""
-    if details.corners_held or details.rotation != "free":
+    if details.corners_held or details.rotation != "free" or details.holding_kNm_per_mrad:
         return
-    (x, y), load = details.reach_mm, details.eccentricity_mm
+    (x, y), (along_x, along_y), centroid = (
+        details.reach_mm,
+        details.eccentricity_mm,
+        centroid_of(details.outline_mm),
+    )
+    load = centroid[0] + along_x, centroid[1] + along_y
     if details.support_kind == "ring":
         stable = math.hypot(*load) < x
     elif details.support_kind == "bearings":
@@ -149,7 +146,7 @@ def _check_stability(details: Details, known: dict[str, Any]) -> None:
             'is not supported with corners free to lift, as the slab tips over; set supports.corners = "held"'
         )
         raise InputError("column.position", "corner", remedy)
-    key = "column.eccentricity_y_mm" if abs(load[1]) > abs(load[0]) else "column.eccentricity_mm"
+    key = "column.eccentricity_y_mm" if abs(along_y) > abs(along_x) else "column.eccentricity_mm"
     remedy = (
         "puts the load outside the supports, so the slab tips over; give M/V in mm, or hold the slab down"
     )

@@ -6,16 +6,29 @@ from typing import Any
 from ...files.errors import InputError, argument
 from ..details import Details
 from ..model import Gauge, Mat, ShearReinforcement, Specimen
-from ..spans import is_strip
+from ..spans import ZERO_MOMENT_PER_BAY, is_strip
+from .column import OUTLINE, check_outline
 
 AMOUNTS = ("count", "spacing_mm", "ratio_pct")
-ZERO_MOMENT_PER_BAY = 0.22  # from the column axis
+ECCENTRICITIES = ("column.eccentricity_mm", "column.eccentricity_y_mm")
 
 
 def check_complete(specimen: Specimen, given: dict[str, Any]) -> None:
     """Check that there is just enough to fill the gaps from."""
     _one_of(given, "concrete", ("fc_MPa", "fcu_MPa"))
-    _one_of(given, "supports", ("span1_mm", "points_mm"))
+    _one_of(given, "column", ("c1_mm", "outline_mm"))
+    if specimen.column.outline_mm is not None:
+        _replaced(given, ("column.shape", "column.c2_mm"), OUTLINE)
+        check_outline(specimen.column.outline_mm)
+    if bay := specimen.supports.bay_x_mm:
+        sizes = ("slab.length_mm", "slab.width_mm", "supports.span1_mm", "supports.span2_mm")
+        _replaced(given, sizes, "supports.bay_x_mm")
+    elif specimen.supports.bay_y_mm:
+        raise InputError("supports.bay_x_mm", None, "is missing; a bay needs its span along x too")
+    elif specimen.slab.length_mm is None:
+        raise InputError("slab.length_mm", None, "is missing; add the key, or supports.bay_x_mm for a floor")
+    spanned = bay or specimen.supports.rotation == "continuous"
+    _one_of(given, "supports", ("span1_mm", "points_mm"), needed=not spanned)
     _one_of(given, "supports", ("count", "points_mm"), needed=False)
     if specimen.supports.points_mm is not None and len(specimen.supports.points_mm) < 3:
         raise InputError("supports.points_mm", given["supports.points_mm"], "give at least three bearings")
@@ -42,6 +55,12 @@ def _one_of(given: dict[str, Any], table: str, names: tuple[str, ...], needed: b
         raise InputError(found[1], given[found[1]], f"cannot be given with {found[0]}; keep one of them")
     if needed and not found:
         raise InputError(f"{table}.{names[0]}", None, f"is missing; give one of {', '.join(names)}")
+
+
+def _replaced(given: dict[str, Any], keys: tuple[str, ...], by: str) -> None:
+    if found := [key for key in keys if key in given]:
+        remedy = f"follows from {by}; remove it ({argument('values', dict.fromkeys(found))})"
+        raise InputError(found[0], given[found[0]], remedy)
 
 
 def _unused(given: dict[str, Any], keys: tuple[str, ...], needs: str, unless: object = None) -> None:
@@ -123,6 +142,12 @@ def check_no_key_is_ignored(details: Details, given: dict[str, Any]) -> None:
         _unused(given, ("slab.width_mm",), 'slab.shape = "rectangular"', unless=details.size_mm[0])
     if details.column_shape != "rectangular":
         _unused(given, ("column.c2_mm",), 'column.shape = "rectangular"', unless=details.column_mm[0])
+    if not details.free_edge[0]:
+        _unused(given, ("column.setback_mm",), 'column.position = "edge" or "corner"', unless=0)
+    if not details.free_edge[1]:
+        _unused(given, ("column.setback_y_mm",), 'column.position = "corner"', unless=0)
+    if given.get("column.rotation") == "free":
+        _unused(given, ("column.rotation_kNm_per_mrad",), 'column.rotation = "held"')
     for number, hole in enumerate(details.openings):
         if hole.shape != "rectangular":
             _unused(given, (f"openings.{number}.width_mm",), 'shape = "rectangular"', unless=hole.size_mm[0])
@@ -155,28 +180,36 @@ def check_supported(details: Details, given: dict[str, Any]) -> None:
         _check_strip(details, given)
     if details.free_edge[0]:
         only("column.position", "slab.shape", "rectangular")
-        only("column.position", "column.shape", "rectangular")
         only("column.position", "column.kind", "stub")
         only("column.position", "supports.kind", "edges")
     if details.support_kind in ("edges", "one-way"):
         only("supports.kind", "slab.shape", "rectangular")
-    for key in ("column.eccentricity_mm", "column.eccentricity_y_mm"):
-        if given.get(key):
-            only(key, "column.kind", "stub")
-    if details.eccentricity_mm[1]:
-        only("column.eccentricity_y_mm", "column.position", "interior", "corner")
+    for key in filter(given.get, ECCENTRICITIES):
+        only(key, "column.kind", "stub")
+        if details.holding_kNm_per_mrad:
+            remedy = (
+                "cannot be given for a held column, whose moments are results; remove it, or free the column"
+            )
+            raise InputError(key, given[key], remedy)
+    if details.holding_kNm_per_mrad:
+        only("column.rotation" + "_kNm_per_mrad" * ("column.rotation" not in given), "column.kind", "stub")
+    if details.outline_mm:
+        for table in ("shear_reinforcement", "drop_panel", "strengthening"):
+            if getattr(details.specimen, table):
+                remedy = f"is not supported with {OUTLINE}; it needs a rectangular or circular column"
+                raise InputError(table, None, remedy)
+    if "supports.bay_x_mm" in given:
+        only("supports.bay_x_mm", "slab.shape", "rectangular")
+        only("supports.bay_x_mm", "supports.kind", "edges")
+        only("supports.bay_x_mm", "supports.rotation", "continuous")
     if details.rotation == "fixed":
         only("supports.rotation", "supports.kind", "edges", "one-way", "ring")
     if details.in_plane_MPa:
         only("supports.in_plane_kN_per_mm_per_m", "supports.kind", "edges", "one-way", "ring")
-    for key, used in (
-        ("supports.rotation", details.rotation == "continuous"),
-        ("strengthening", details.strips),
-    ):
-        if used:
-            only(key, "column.position", "interior")
-            only(key, "column.eccentricity_mm", 0)
-            only(key, "column.eccentricity_y_mm", 0)
+    if details.strips:
+        only("strengthening", "column.position", "interior")
+        for key in ECCENTRICITIES:
+            only("strengthening", key, 0)
     if details.rotation == "continuous":
         _check_bay(details)
     if details.strips and not details.strips.offsets_mm:
@@ -213,15 +246,17 @@ def _check_strip(details: Details, given: dict[str, Any]) -> None:
 
 def _check_bay(details: Details) -> None:
     """The formulas take a continuous slab's bay from the span, and the simulation from the slab's size."""
-    for key, size, reach in zip(("length", "width"), details.size_mm, details.reach_mm, strict=True):
-        bay = reach / ZERO_MOMENT_PER_BAY
-        if abs(size / bay - 1) > 0.05:
+    for key, size, high, reach in zip(
+        ("length", "width"), details.size_mm, details.high_mm, details.reach_mm, strict=True
+    ):
+        half = reach / ZERO_MOMENT_PER_BAY / 2
+        if abs(high / half - 1) > 0.05:
             raise InputError(
                 f"slab.{key}_mm",
                 size,
-                f'with supports.rotation = "continuous" the slab is one whole bay, and the span is that of '
-                f"its line of zero moment, {2 * ZERO_MOMENT_PER_BAY:g} of it; give {bay:.0f}, "
-                "or change the span",
+                'with supports.rotation = "continuous" the slab is one whole bay, and the span is that of '
+                "its line of zero moment; leave the spans out, or give the distances between the columns "
+                "as supports.bay_x_mm and supports.bay_y_mm in place of all these",
             )
 
 

@@ -61,6 +61,7 @@ class Limit:
 
 PLAN = Limit(100, 50_000, LENGTH)
 SPAN = PLAN.widened(90, 200_000)  # the span that is assumed is 0.9 of the size
+BAY = Limit(1000, 30_000, LENGTH)
 COLUMN = Limit(20, 10_000, LENGTH)
 POSITION = Limit(5, 25_000, LENGTH, zero=True, signed=True)
 COORDINATE = Limit(0, 50_000, signed=True)
@@ -77,10 +78,15 @@ LIMITS = {
     "column.c2_mm": COLUMN.widened(10, 20_000),
     "column.stub_mm": COLUMN,
     "column.far_stub_mm": Limit(20, 10_000, LENGTH, zero=True),
+    "column.setback_mm": Limit(0, 25_000),
+    "column.setback_y_mm": Limit(0, 25_000),
+    "column.rotation_kNm_per_mrad": Limit(0.001, 1e9),
     "column.eccentricity_mm": POSITION.widened(0, 25_000),
     "column.eccentricity_y_mm": POSITION.widened(0, 25_000),
     "supports.span1_mm": SPAN,
     "supports.span2_mm": SPAN,
+    "supports.bay_x_mm": BAY,
+    "supports.bay_y_mm": BAY,
     "supports.width_mm": Limit(1, 3000, LENGTH),
     "supports.count": Limit(3, 64),
     "supports.tie_down_mm": Limit(20, 25_000, LENGTH),

@@ -7,7 +7,7 @@ from typing import Any
 from ...files.errors import InputError
 from ..checks.limits import LIMITS
 from ..model import Measured
-from ..model_keys import all_keys, read_key
+from ..model_keys import LABELS, all_keys, read_key
 from ..model_values import as_meant, kind_of
 from ..specimen_file import with_values
 from .columns import SLAB_COLUMNS
@@ -19,13 +19,12 @@ _OF_A_ROW = {c.key for c in SLAB_COLUMNS if c.key and not c.feature} - {
 }
 _NEEDED = ("column.c1_mm", "bars.depth_mm", "bars.material", "concrete.fc_MPa", "concrete.fcu_MPa")
 _REPLACES = {"concrete.fc_MPa": "concrete.fcu_MPa", "concrete.fcu_MPa": "concrete.fc_MPa"}
-_NOT_THE_SLAB = ("id", "series", "source", "note", "assumed", "print_units", "measured", "mesh")
 
 
 def changed(entry: Entry, typed: Mapping[str, Any]) -> Entry:
     """Return the slab with other values at dotted keys. It is then not the slab that was tested."""
     values = dict(read_key(key, value) for key, value in typed.items())
-    if any(key.partition(".")[0] not in _NOT_THE_SLAB for key in values):
+    if any(key.partition(".")[0] not in LABELS for key in values):
         entry = entry.with_keys({"measured": Measured()})
     entry = entry.with_keys({"assumed": tuple(key for key in entry.assumed if key not in values)})
     try:
