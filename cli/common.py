@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -79,6 +80,20 @@ def load_slabs(name: str, columns: list[str] | None, skip_bad_rows: bool, **read
             "--column", columns[0], f"is for a CSV or xlsx table, and {name} is none; leave it out"
         )
     return table
+
+
+def changed_table(table: "Table", settings: list[str] | None) -> "Table":
+    """Apply --set to each slab."""
+    from ..specimens.specimen_file import parse_settings
+    from ..specimens.tables.changes import changed
+
+    if not (values := parse_settings(settings or ())):
+        return table
+    note = f"changed with --set, so not the slab that was tested: {'; '.join(settings or ())}"
+    entries = tuple(changed(entry, values) for entry in table.entries)
+    if len({entry.id for entry in entries}) < len(entries):
+        raise InputError("--set", "id", "would give several slabs one id; leave it out")
+    return replace(table, entries=entries, notes=(note, *table.notes))
 
 
 def tables_read(table: "Table") -> list[dict[str, Any]]:

@@ -5,7 +5,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +14,7 @@ from ..files.errors import InputError
 from ..files.sheets.units import UNITS
 from ..validation.rows import Row
 from . import options as shared
-from .common import emit_json, err, load_slabs, out, tables_read
+from .common import changed_table, emit_json, err, load_slabs, out, tables_read
 from .listing import emit_rows, print_columns, print_notes, printable, shown
 from .options import Texts, option
 
@@ -54,9 +53,7 @@ def command(
     json: shared.Json = False,
 ) -> None:
     """Predict the punching load by published formulas: mean strengths, with no safety factor."""
-    from ..specimens.specimen_file import parse_settings
     from ..specimens.tables import write_table
-    from ..specimens.tables.changes import changed
     from ..validation.predictions import FE, chosen_methods, formula_rows, side_by_side
 
     if FE in [name.strip().lower() for name in method or ()]:
@@ -74,14 +71,7 @@ def command(
             raise InputError("--out", str(out_file), "is the input; choose another name")
         if not overwrite:
             raise InputError("--out", str(out_file), "exists; choose another name, or add --overwrite")
-    values = parse_settings(settings or ())
-    table = load_slabs(slabs, column, skip_bad_rows)
-    if values:
-        note = f"changed with --set, so not the slab that was tested: {'; '.join(settings or ())}"
-        entries = tuple(changed(entry, values) for entry in table.entries)
-        if len({entry.id for entry in entries}) < len(entries):
-            raise InputError("--set", "id", "would give several slabs one id; leave it out")
-        table = replace(table, entries=entries, notes=(note, *table.notes))
+    table = changed_table(load_slabs(slabs, column, skip_bad_rows), settings)
     print_notes(table.notes, [table.reading])
     alone = len(table.entries) == 1
     rows = formula_rows(table.entries, chosen, workings=alone)
@@ -89,7 +79,10 @@ def command(
         write_table(out_file, side_by_side(table.entries, rows))
         err.print(f"Wrote {out_file}")
     if json:
-        emit_rows({"rows": rows, "notes": list(table.notes), "tables": tables_read(table)})
+        worst = list(dict.fromkeys(row["id"] for row in _worst_first(rows) if row["load_factor"]))
+        emit_rows(
+            {"rows": rows, "worst_first": worst, "notes": list(table.notes), "tables": tables_read(table)}
+        )
     elif alone:
         _show_slab(table.entries[0], rows)
     elif not out_file:
@@ -142,6 +135,10 @@ def _show_slab(entry: "Entry", rows: list[Row]) -> None:
         out.print(f"  {', '.join(names)}: {reason}")
 
 
+def _worst_first(rows: list[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: row["load_factor"] or math.inf)
+
+
 def _show_table(entries: "tuple[Entry, ...]", rows: list[Row]) -> None:
     """One line for each slab and method that gives a number, then the reasons of those that give none."""
     tests = {
@@ -149,8 +146,7 @@ def _show_table(entries: "tuple[Entry, ...]", rows: list[Row]) -> None:
         for entry in entries
     }
     loaded = any(entry.given.actions for entry in entries)
-    if loaded:  # the worst first
-        rows = sorted(rows, key=lambda row: row["load_factor"] or math.inf)
+    rows = _worst_first(rows)
     lines = (
         [
             row["id"],

@@ -1,6 +1,5 @@
-"""`punchfe simulate`: one slab, to its failure."""
+"""`punchfe simulate`: one slab, or each of a table, to its failure."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +8,20 @@ import typer
 from ..files.errors import InputError
 from ..files.writing import NO_ROOM, write_text
 from . import options as shared
-from .common import NOT_TRUSTED, emit_json, err, load_parameters, load_specimen, on_root, out, warn, world
+from .common import (
+    NOT_TRUSTED,
+    changed_table,
+    emit_json,
+    err,
+    load_parameters,
+    load_slabs,
+    load_specimen,
+    on_root,
+    out,
+    warn,
+    world,
+)
+from .floor import simulate_floor
 from .listing import print_notes, printable
 from .options import option
 from .progress import drawing, loading
@@ -17,12 +29,15 @@ from .progress import drawing, loading
 if TYPE_CHECKING:
     from ..fe.result import Result
 
-# Settings that leave it the slab that was tested.
-SAME_SLAB = re.compile(r"\s*(id|series|source|note|assumed|print_units|measured|mesh)\b", re.IGNORECASE)
-
 
 def command(
-    specimen: shared.Specimen,
+    specimen: Annotated[
+        str,
+        typer.Argument(
+            metavar="SPECIMEN|TABLE",
+            help="A TOML file, a database id, or a CSV or xlsx table with a row for each column of a floor.",
+        ),
+    ],
     mesh: shared.Mesh = shared.MeshPreset.default,
     slower: shared.Slower = 1.0,
     settings: shared.Set = None,
@@ -43,9 +58,20 @@ def command(
 
     Exit 0: done. Exit 2: bad input. Exit 3: the result cannot be trusted.
     """
-    from ..specimens.specimen_file import with_values
+    from ..specimens.database import names_table
+    from ..specimens.model_keys import LABELS
+    from ..specimens.specimen_file import parse_settings, with_values
     from ..specimens.tables import read_measured
 
+    if names_table(specimen):
+        if measured:
+            raise InputError(
+                "--measured", str(measured), "is for one slab, not a table of them; leave it out"
+            )
+        table = changed_table(load_slabs(specimen, column, skip_bad_rows), settings)
+        solving = {"mesh": mesh.value, "slower": slower, "backend": backend.value}
+        simulate_floor(specimen, table, folder, as_json, parameters=load_parameters(parameters), **solving)
+        return
     slab, chosen = load_specimen(specimen, settings), load_parameters(parameters)
     tables = {}
     if (column or skip_bad_rows) and not measured:
@@ -78,7 +104,8 @@ def command(
             fields=folder is not None,
         )
     try:
-        _announce(result, as_json, tables, changed=not all(map(SAME_SLAB.match, settings or ())))
+        changed = any(key.partition(".")[0].lower() not in LABELS for key in parse_settings(settings or ()))
+        _announce(result, as_json, tables, changed)
     finally:  # a full disk must not cost the answer, nor a closed pipe the files
         if folder:
             on_root(lambda: _save(result, folder))

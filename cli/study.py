@@ -26,7 +26,7 @@ def command(
         typer.Argument(
             metavar="NAME|FILE",
             help="A study file, or aspect-ratio, perimeter-to-depth, span-to-depth, atena2024, hemzah2019, "
-            "design-space, design-space-steel, strengthening, studs or openings.",
+            "design-space, design-space-steel, strengthening, studs, openings or set-back.",
         ),
     ],
     folder: Annotated[
@@ -96,7 +96,7 @@ def _report(results: "StudyResults", page: Path, as_json: bool) -> None:
         return
     keys = study.parameters[:_INPUTS_SHOWN]
     beside = {"published_V_kN": f"{study.published_by} kN"} if study.published else {}
-    if any(case.specimen.shear_reinforcement or case.specimen.openings for case in study.cases):
+    if any(slab.features for slab in results.connections):
         beside |= {f"{method.name}_kN": method.name for method in results.methods}
     beside |= {"V_test_kN": "test kN"} if any(line["V_test_kN"] for line in results.table) else {}
     header, table = ("id", *keys, "V kN", *beside.values(), "deflection mm", "failure"), []

@@ -20,6 +20,7 @@ THIN_BELOW_MM = 100.0  # tests of lesser depth scatter far more, against the for
 RESTRAINING = 2.0  # times the longest overhang of any test
 HELD = 0.9  # the share of tests that a range should hold
 BEAMS_OFF = 0.08  # a mean of the beams that is further from 1 is told to every failure in one-way shear
+NO_SAGGING_BARS = "the bay has no [second_bars], so only plain concrete carries its sagging moments"
 LARGE_CELLS = (
     "it fails in one-way shear, in the large cells far from the column; its load can be a tenth too high, "
     "and half as much again on the coarse mesh, so compare with the fine one"
@@ -128,6 +129,7 @@ def with_evidence(result: Result, own_law: bool = False) -> Result:
         )
     moot = "openings" if details.holding_kNm_per_mrad else ""  # theirs is about a column that is free to turn
     warnings += [own.caution for own in features if own.caution and own.name != moot]
+    warnings += [NO_SAGGING_BARS] * (details.rotation == "continuous" and not result.specimen.second_bars)
     warnings += [LARGE_CELLS] * (one_way and not details.strip)
     if not own_law:
         # A few slabs with studs span no range, and nearly every slab would lie outside it in every way.

@@ -11,8 +11,9 @@ ON_THE_EDGE_MM = 0.01
 
 
 def inside_mm(slab: Connection, point: Point) -> float:
-    """How far a point lies inside the edges that are not flush with the column."""
-    (high_x, high_y), x, y = slab.edges_mm, abs(point[0]), abs(point[1])
+    """How far a point lies inside the edges that are not free."""
+    high_x, high_y = slab.edges_mm
+    x, y = (max(at, 0.0) if free else abs(at) for at, free in zip(point, slab.free_edge, strict=True))
     if slab.slab_shape == "circular":
         return high_x - hypot(x, y)
     chamfer = high_x - (x + y) / sqrt(2) if slab.slab_shape == "octagonal" else inf
@@ -23,7 +24,7 @@ def across_mm(slab: Connection) -> float:
     """The length of the sections right across a strip, one on each side of the column; else infinite."""
     if (axis := slab.strip_axis) is None:
         return inf
-    edge, behind = slab.edges_mm[axis], slab.column_mm[axis] / 2
+    edge, behind = slab.edges_mm[axis], slab.behind_mm[axis]
     return (edge + (behind if slab.free_edge[axis] else edge)) * (1 if slab.free_edge[1 - axis] else 2)
 
 
@@ -46,7 +47,9 @@ def fitting_mm(slab: Connection, length_mm: float, distance_mm: float, square: P
             f"sections across the slab, {across:.0f} mm in all, are shorter than the control perimeter; "
             "it shears as a beam, which the method does not cover"
         )
-    if square:
+    if slab.outline:
+        room = min(inside_mm(slab, corner) for corner in slab.outline_mm) - distance_mm
+    elif square:
         room = inside_mm(slab, (square[0] / 2 + distance_mm, square[1] / 2 + distance_mm))
     elif is_round(slab):
         room = inside_mm(slab, (0.0, 0.0)) - slab.c1_mm / 2 - distance_mm
@@ -97,6 +100,6 @@ def british_fitting_mm(slab: Connection) -> tuple[float, tuple[str, ...]]:
 
 def narrow(slab: Connection) -> tuple[str, ...]:
     """Warn of a strip for which the Eurocode of 2004, whose stress is that of a beam, finds beam shear."""
-    if across_mm(slab) < rounded_perimeter_mm(slab, 2 * slab.d_mm):
+    if slab.strip_axis is not None and across_mm(slab) < rounded_perimeter_mm(slab, 2 * slab.d_mm):
         return ("the slab is so narrow that it may shear right across, as a beam; check it as one",)
     return ()

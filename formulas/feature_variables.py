@@ -1,7 +1,8 @@
-"""Shear reinforcement, openings, drop panels and bands as numbers that a fitted equation can use."""
+"""The parts that make a slab other than plain, as numbers that a fitted equation can use."""
 
 from ..specimens.connection import Connection
 from ..specimens.features import FEATURES
+from ..specimens.outline import area_of
 from .method import NotApplicable
 from .perimeters import control_perimeter, shadows_of
 from .zones import Zone, mean_ratios, varied
@@ -19,6 +20,10 @@ FEATURE_VARIABLES = {
         "drop_reach_over_d": "least distance from the column face to the panel's edge, over that depth",
     },
     "band": {"band_gain": "bar ratio within 3d of the column over that outside the band, less 1"},
+    "setback": {
+        "setback_over_d": "mean distance from the column to its free edges, over the effective depth"
+    },
+    "outline": {"notch_share": "share of the box round a column's outline that the outline leaves empty"},
 }
 MEANINGS = {name: meaning for names in FEATURE_VARIABLES.values() for name, meaning in names.items()}
 PLAIN = "plain slabs"
@@ -51,4 +56,8 @@ def feature_variables(slab: Connection, b0_mm: float) -> dict[str, float]:
     if slab.band and slab.rho:
         near = mean_ratios(slab, (slab.column_mm[0] / 2 + 3 * d, slab.column_mm[1] / 2 + 3 * d))
         found["band_gain"] = sum(near) / (slab.rho + (slab.rho_y or slab.rho)) - 1
+    if slab.setback:
+        found["setback_over_d"] = sum(slab.setbacks_mm) / sum(slab.free_edge) / d
+    if slab.outline:
+        found["notch_share"] = 1 - area_of(slab.outline_mm) / (slab.column_mm[0] * slab.column_mm[1])
     return found

@@ -5,24 +5,20 @@ Shapely is imported inside the functions that draw one, since a plain slab never
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from math import asin, atan2, cos, dist, hypot, inf, remainder, sin, sqrt, tau
+from math import asin, atan2, cos, hypot, inf, remainder, sin, sqrt, tau
 from typing import Any
 
 from ..specimens.legs import Legs
+from ..specimens.outline import Corners
 from ..specimens.parts import Hole, Point
 from .edges import ON_THE_EDGE_MM, inside_mm
-from .geometry import is_round, sides_mm
+from .geometry import corners_mm, edge_lines_mm, is_round
 from .method import NotApplicable
+from .offsets import CHORDS, FAR_MM, SLIVER_MM, Perimeter, enclosed, perimeter_round, without_long_sides
 from .zones import Zone
 
-Piece = tuple[Point, Point]
-
-_FAR_MM = 1e6
-_SLIVER_MM = 0.01  # rounding leaves shorter lines where a tangent passes through a corner
 _ACROSS = "the perimeter outside the legs ends at the slab's unsupported edges"
 _CUT = "the bars that an opening cuts are taken as replaced; tests often lose more than the cut perimeter"
-_CHORDS = 64  # to a quarter circle, which is then short by 0.003 %
 
 
 @dataclass(frozen=True)
@@ -36,33 +32,6 @@ class Shadows:
         """Whether a point lies in a shadow. One on a tangent does not."""
         direction = atan2(point[1], point[0])
         return any(abs(remainder(direction - middle, tau)) < half - 1e-6 for middle, half in self.sectors)
-
-
-@dataclass(frozen=True)
-class Perimeter:
-    """The pieces that carry shear. The other fields describe the perimeter with no opening."""
-
-    pieces: tuple[Piece, ...]
-    uncut_mm: float
-    centroid_mm: Point
-    widths_mm: Point
-    area_mm2: float
-    fits: bool  # within the slab
-    warnings: tuple[str, ...]
-
-    @property
-    def length_mm(self) -> float:
-        return sum(dist(*piece) for piece in self.pieces)
-
-    @property
-    def cut_centroid_mm(self) -> Point:
-        x, y = (sum(dist(a, b) * (a[axis] + b[axis]) / 2 for a, b in self.pieces) for axis in (0, 1))
-        return x / self.length_mm, y / self.length_mm
-
-    @property
-    def kept(self) -> float:
-        """The share that the openings and the edges leave."""
-        return self.length_mm / self.uncut_mm
 
 
 def shadows_of(zone: Zone, reach_mm: float = inf, rule: str = "", widen: bool = False) -> Shadows:
@@ -118,23 +87,16 @@ def control_perimeter(
     """
     import shapely
 
-    slab, (x, y), (c1, c2) = zone.slab, zone.centre_mm, sides_mm(zone.slab)
-    low = [x - c1 / 2 if slab.free_edge[0] else -_FAR_MM, y - c2 / 2 if slab.free_edge[1] else -_FAR_MM]
+    slab, (x, y) = zone.slab, zone.centre_mm
+    column = [(x + a, y + b) for a, b in corners_mm(slab)]
     if is_round(slab) and not square:
-        chords = 2 if legs else _CHORDS  # there the column only shows where legs are missing
-        held = list(shapely.Point(x, y).buffer(slab.c1_mm / 2, quad_segs=chords).exterior.coords)
-    else:
-        held = [(x + i * c1 / 2, y + j * c2 / 2) for i in (-1, 1) for j in (-1, 1)]
-    held += legs
-    # Drawn out past a free edge, the outline crosses it square on.
-    drawn_out = held + [(low[0] - 1, b) for _, b in held if slab.free_edge[0]]
-    drawn_out += [(a, low[1] - 1) for a, _ in drawn_out if slab.free_edge[1]]
-    hull = shapely.MultiPoint(drawn_out).convex_hull
-    inside = hull.buffer(distance_mm, quad_segs=_CHORDS, join_style="mitre" if square else "round")
-    high = [_FAR_MM, _FAR_MM]
+        chords = 2 if legs else CHORDS  # there the column only shows where legs are missing
+        column = list(shapely.Point(x, y).buffer(slab.c1_mm / 2, quad_segs=chords).exterior.coords)
+    edges = _cutting_edges(zone, (*column, *legs), distance_mm, square)
+    inside, low, high = enclosed([*column, *legs], edges, distance_mm, square), list(edges), [FAR_MM, FAR_MM]
     counted = inside.exterior.intersection(concrete := shapely.box(*low, *high))
     if longest_mm < inf and (legs or not is_round(slab)):
-        counted = _without_long_sides(counted, held, distance_mm, longest_mm)
+        counted = without_long_sides(counted, column, list(legs), edges, distance_mm, longest_mm)
     kept = _lit(counted, shadows)
     warnings: tuple[str, ...] = ()
     if across and (axis := zone.whole.strip_axis) is not None:
@@ -148,18 +110,25 @@ def control_perimeter(
             (band, _lit(band.exterior.intersection(concrete), shadows)),
         )
         inside, kept = min(options, key=lambda option: option[1].length)
-        if kept.length < whole_mm - _SLIVER_MM:
+        if kept.length < whole_mm - SLIVER_MM:
             warnings = (_ACROSS,)
     line = inside.exterior.intersection(concrete)
     fits = all(
         inside_mm(zone.whole, end) >= -ON_THE_EDGE_MM for end in shapely.get_coordinates(line).tolist()
     )
-    pieces = _pieces(kept)
-    if sum(dist(*piece) for piece in pieces) < 1e-3 * counted.length:
+    found = replace(Perimeter.of(inside, concrete, counted, kept), fits=fits, warnings=warnings)
+    if found.length_mm < 1e-3 * counted.length:
         raise NotApplicable("the openings leave nothing of the control perimeter")
-    left, bottom, right, top = line.bounds
-    centroid, area = line.centroid.coords[0], inside.intersection(concrete).area
-    return Perimeter(pieces, counted.length, centroid, (right - left, top - bottom), area, fits, warnings)
+    return found
+
+
+def _cutting_edges(zone: Zone, points: Corners, distance_mm: float, square: bool) -> Point:
+    """Those of the zone's own position, or more: round legs, a cut perimeter can be the shorter one."""
+    (x, y), first, last = edge_lines_mm(zone.whole), sum(zone.slab.free_edge), sum(zone.whole.free_edge)
+    options = [(-FAR_MM, -FAR_MM), (x, -FAR_MM), (x, y)][first : last + 1]
+    if len(options) == 1:
+        return options[0]
+    return min(options, key=lambda edges: perimeter_round(points, edges, distance_mm, square).length_mm)
 
 
 def outer_perimeter(
@@ -200,24 +169,9 @@ def _lit(line: Any, shadows: Shadows) -> Any:
     import shapely
 
     for middle, half in shadows.sectors:
-        rim = [(_FAR_MM * cos(middle + i * half), _FAR_MM * sin(middle + i * half)) for i in (-1, 0, 1)]
+        rim = [(FAR_MM * cos(middle + i * half), FAR_MM * sin(middle + i * half)) for i in (-1, 0, 1)]
         line = line.difference(shapely.Polygon([(0, 0), *rim]))
     return line
-
-
-def _without_long_sides(line: Any, held: list[Point], distance_mm: float, longest_mm: float) -> Any:
-    """Keep what lies within half of `longest_mm`, along the perimeter, of a corner or a leg."""
-    import shapely
-
-    radius = hypot(distance_mm, longest_mm / 2)
-    return line.intersection(
-        shapely.union_all(shapely.buffer(shapely.points(held), radius, quad_segs=_CHORDS))
-    )
-
-
-def _pieces(lines: Any) -> tuple[Piece, ...]:
-    parts = [part for part in getattr(lines, "geoms", [lines]) if part.length > _SLIVER_MM]
-    return tuple(piece for part in parts for piece in pairwise(part.coords) if dist(*piece) > 1e-6)
 
 
 def share_kept(

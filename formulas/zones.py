@@ -6,11 +6,13 @@ from typing import Any
 
 from ..files.errors import InputError
 from ..specimens.connection import Connection
+from ..specimens.outline import gap_mm
 from ..specimens.parts import Hole, Point
 from .geometry import SIDE_PER_DIAMETER, sides_mm
 from .inputs import ratios
 from .method import Capacity, NotApplicable
 from .ranges import short_span
+from .setback import nearer_edge_first, with_least_perimeter
 
 INSIDE, SLOPE, OUTSIDE = "inside the drop panel", "on the slope of the capital", "outside the drop panel"
 _STEPS_ON_A_SLOPE = 8
@@ -35,7 +37,24 @@ class Zone:
     name: str = ""
 
     def gap_mm(self, hole: Hole) -> float:
+        if self.slab.outline:
+            return gap_mm(self.slab.outline_mm, hole)
         return hole.gap_mm(self.slab.column_shape, self.slab.column_mm, self.centre_mm)
+
+    def with_least_perimeter(self, distance_per_d: float, square: bool = False) -> "Zone":
+        """Legs behind a column whose perimeter runs on to the edge cross no crack."""
+        if not self.whole.setback:
+            return self
+        slab, whole = with_least_perimeter(self.slab, distance_per_d, square), self.whole
+
+        def is_behind(point: Point) -> bool:
+            out = [abs(at) - side / 2 for at, side in zip(point, slab.column_mm, strict=True)]
+            return any(slab.free_edge[i] and point[i] < 0 and out[i] > max(out[1 - i], 0.0) for i in (0, 1))
+
+        if legs := whole.legs:
+            places = tuple(leg for leg in legs.places if not is_behind(leg.point_mm))
+            whole = replace(whole, legs=replace(legs, places=places))
+        return replace(self, whole=whole, slab=slab)
 
     def with_bars_over(self, half_widths_mm: Point) -> Connection:
         """`slab` with the mean ratios of the bars that lie within these distances of the column axis."""
@@ -63,7 +82,7 @@ class Zone:
 def _share_within(slab: Connection, axis: int, width_mm: float, half_width_mm: float) -> float:
     """How much of a strip a narrower one covers. Both are centred on the column, and end at the edges."""
     ahead = min(half_width_mm, slab.edges_mm[axis])
-    behind = min(ahead, slab.column_mm[axis] / 2) if slab.free_edge[axis] else ahead
+    behind = min(ahead, slab.behind_mm[axis]) if slab.free_edge[axis] else ahead
     return (min(width_mm / 2, ahead) + min(width_mm / 2, behind)) / (ahead + behind)
 
 
@@ -84,14 +103,22 @@ def _deepened(slab: Connection, added_mm: float) -> Connection:
 
 
 def _from_outline(slab: Connection, size_mm: Point, added_mm: float, name: str) -> Zone:
-    if slab.position == "interior":
-        return Zone(slab, _deepened(varied(slab, c1_mm=size_mm[0], c2_mm=size_mm[1]), added_mm), name=name)
+    """A free edge cuts the outline off, unless the set-back holds it."""
     square = SIDE_PER_DIAMETER if slab.column_shape == "circular" else 1.0
-    sizes = zip(size_mm, sides_mm(slab), slab.free_edge, strict=True)
-    x, y = ((square * size - side) / 4 if free else 0.0 for size, side, free in sizes)
+    overhangs = [(square * size - side) / 2 for size, side in zip(size_mm, sides_mm(slab), strict=True)]
+    sides = list(zip(overhangs, slab.setbacks_mm, slab.free_edge, strict=True))
+    x, y = (max(overhang - setback, 0.0) / 2 * free for overhang, setback, free in sides)
+    left = {
+        name: max(own[1] - own[0], 0.0)
+        for name, own in zip(("setback_mm", "setback_y_mm"), sides, strict=True)
+    }
+    if not (x or y):
+        return Zone(
+            slab, _deepened(varied(slab, c1_mm=size_mm[0], c2_mm=size_mm[1], **left), added_mm), name=name
+        )
     # An eccentricity under the least that a file may give counts as none.
     ex, ey = (e if abs(e) >= 5 else 0.0 for e in (slab.eccentricity_mm - x, slab.eccentricity_y_mm - y))
-    column = {"column_shape": "rectangular", "eccentricity_mm": ex, "eccentricity_y_mm": ey}
+    column = {"column_shape": "rectangular", "eccentricity_mm": ex, "eccentricity_y_mm": ey, **left}
     larger = varied(slab, c1_mm=square * size_mm[0] - 2 * x, c2_mm=square * size_mm[1] - 2 * y, **column)
     return Zone(slab, _deepened(larger, added_mm), (x, y), name)
 
@@ -114,6 +141,7 @@ def zones_of(slab: Connection) -> list[Zone]:
 
 def weakest_zone(slab: Connection, check: Callable[[Zone], Capacity]) -> Capacity:
     """The least load of the slab's zones by one code's check. On a yield plateau, the first to be reached."""
+    slab = nearer_edge_first(slab)
     zones = zones_of(slab)
     found = [(check(zone), zone.name) for zone in zones]
     weakest, name = min(found, key=lambda pair: (pair[0].V_kN, pair[0].values.get("psi_rad", 0.0)))

@@ -7,6 +7,7 @@ from ..fe.result import ENDINGS, Result
 from ..files.errors import argument
 from ..files.notebook import summary_html
 from ..materials.parameters import HELD_OUT
+from ..specimens.details import details_of
 from ..specimens.key_units import with_us_units
 
 NO_INTERVAL = "this result was saved before punchfe gave one; simulate it again"
@@ -29,7 +30,15 @@ def zone_words(result: Result) -> str:
 def moment_words(result: Result) -> str:
     """Those that act with the peak load."""
     moments = {"Mx": result.Mx_kNm, "My": result.My_kNm}
-    return ", ".join(f"{name} {own:.1f} kNm" for name, own in moments.items() if own)
+    return ", ".join(f"{name} {own:z.1f} kNm" for name, own in moments.items() if own)
+
+
+def weight_words(result: Result) -> str:
+    if result.self_weight_kN is None:
+        return ""
+    bay = details_of(result.specimen).rotation == "continuous"
+    where = "a part of" if bay else "on the supports before"
+    return f"{kilonewtons(result.self_weight_kN)} kN, {where} that load"
 
 
 def evidence(result: Result) -> str:
@@ -75,6 +84,8 @@ def _lines(result: Result, changed: bool) -> Iterator[tuple[str, str]]:
         yield "", f"the test was of the slab as it stood before {argument('values')}"
     if moments := moment_words(result):
         yield "Moments", moments
+    if weight := weight_words(result):
+        yield "Own weight", weight
     if result.load_factor is not None:
         yield "Load factor", f"{result.load_factor:.2f} on the actions, with mean strengths"
     if result.V_interval_kN:

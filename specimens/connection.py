@@ -340,6 +340,20 @@ def connection_of(
     )
 
 
+def simulated_connection(specimen: Specimen, V_kN: float | None, Mx_kNm: float, My_kNm: float) -> Connection:
+    """The same, but a held column has the M/V that it attracted at a simulation's peak."""
+    slab = connection_of(specimen)
+    if UNKNOWN_MOMENTS not in slab.undescribed or not V_kN:
+        return slab
+    return replace(
+        slab,
+        eccentricity_mm=1000 * My_kNm / V_kN,
+        eccentricity_y_mm=1000 * Mx_kNm / V_kN,
+        undescribed=tuple(reason for reason in slab.undescribed if reason != UNKNOWN_MOMENTS),
+        notes=(*slab.notes, "M/V is that which the held column attracted in the simulation"),
+    )
+
+
 def _can_turn(details: Details) -> bool:
     listed = details.specimen.supports.points_mm
     return bool(details.position != "interior" or details.outline_mm or details.openings or listed)
@@ -420,7 +434,11 @@ def _assumed(details: Details) -> tuple[str, ...]:
 
 
 def _notes(details: Details) -> Iterator[str]:
-    if details.position != "interior" and "column.eccentricity_mm" in details.defaults:
+    if (
+        details.position != "interior"
+        and "column.eccentricity_mm" in details.defaults
+        and not details.holding_kNm_per_mrad
+    ):
         yield "M/V is not given and is taken as zero"
     if details.specimen.second_bars and details.specimen.second_bars.depth_mm > details.h_mm / 2:
         yield "the second mat lies in the tension half and is ignored"

@@ -28,12 +28,17 @@ def _is_corner(before: Point, at: Point, after: Point) -> bool:
     )
 
 
+def area_of(corners: Sequence[Point]) -> float:
+    """Negative if they run clockwise."""
+    return sum(_twice_swept(*side) for side in sides_of(corners)) / 2
+
+
 def tidied(points: Sequence[Point]) -> Corners:
     """The true corners, anticlockwise from the least, so that one shape has one form however it was typed."""
     sides = sides_of([(round(x, 6) + 0.0, round(y, 6) + 0.0) for x, y in points])
     sides = [(a, b) for a, b in sides if a != b]
     corners = [a for number, (a, b) in enumerate(sides) if _is_corner(sides[number - 1][0], a, b)]
-    if sum(_twice_swept(*side) for side in sides) < 0:
+    if area_of(corners) < 0:
         corners.reverse()
     first = corners.index(min(corners)) if corners else 0
     return (*corners[first:], *corners[:first])
@@ -60,8 +65,8 @@ def corners_of(specimen: Specimen) -> Corners:
 
 def centroid_of(corners: Corners) -> Point:
     sides = [(a, b, _twice_swept(a, b)) for a, b in sides_of(corners)]
-    thrice = 3 * sum(swept for _, _, swept in sides) or math.inf
-    x, y = (sum((a[axis] + b[axis]) * swept for a, b, swept in sides) / thrice for axis in (0, 1))
+    sixfold = 6 * area_of(corners) or math.inf
+    x, y = (sum((a[axis] + b[axis]) * swept for a, b, swept in sides) / sixfold for axis in (0, 1))
     return x, y
 
 

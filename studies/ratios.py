@@ -27,6 +27,12 @@ RATIOS = {
     "d_over_h": ("slab.thickness_mm",),
     "E_rho_MPa": ("bars.ratio_pct", "bars.spacing_mm", "bars.count"),
     "opening_gap_over_d": ("openings",),
+    "setback_over_d": ("column.setback_mm", "column.setback_y_mm"),
+}
+# The keys that put a ratio's own rule out of force.
+_BARRED_BY = {
+    "column.outline_mm": ("aspect_ratio", "b0_over_d", "a_over_d", "opening_gap_over_d"),
+    "supports.bay_x_mm": ("a_over_d", "overhang_over_d"),
 }
 # Parts that a case can give whole, or leave out with `false`.
 _PARTS = ("openings", "shear_reinforcement", "drop_panel", "strengthening", "second_bars")
@@ -59,9 +65,18 @@ def vary(base: Specimen, values: Mapping[str, Any]) -> Specimen:
         for other in RATIOS.get(key, ()):
             if other in values:
                 raise InputError(key, value, f"sets {other}, which is given too; keep one of the two")
+    for key, ratios in _BARRED_BY.items():
+        for ratio in (
+            ratio for ratio in ratios if ratio in values and values.get(key, given_values(base).get(key))
+        ):
+            raise InputError(
+                ratio, values[ratio], f"cannot be set for a slab with {key}; vary its keys instead"
+            )
     change = _Change(base, values)
-    for step in (change.section, change.column, change.panel, change.openings, change.spans, change.outline):
+    for step in (change.section, change.column, change.setback, change.panel, change.openings):
         step()
+    change.spans()
+    change.outline()
     return for_simulation(with_values(base.model_copy(update={"measured": Measured()}), change.keys))
 
 
@@ -72,7 +87,7 @@ def value_of(specimen: Specimen, key: str) -> Any:
         return round((details.high_mm[0] - details.reach_mm[0]) / details.d_mm, 4)
     if key == "opening_gap_over_d":
         details = details_of(specimen)
-        gaps = [hole.gap_mm(details.column_shape, details.column_mm) for hole in details.openings]
+        gaps = [details.from_column_mm(hole) for hole in details.openings]
         return round(min(gaps) / details.d_mm, 4) if gaps else None
     if key in _PARTS:
         return len(specimen.openings or ()) if key == "openings" else int(getattr(specimen, key) is not None)
@@ -86,7 +101,7 @@ def value_of(specimen: Specimen, key: str) -> Any:
 def _positive(key: str, value: Any) -> float:
     try:
         number = float(as_meant(value, float))
-        if 0 < number < math.inf or (number == 0 and key == "opening_gap_over_d"):
+        if 0 < number < math.inf or (number == 0 and ("gap" in key or "setback" in key)):
             return number
     except (TypeError, ValueError, OverflowError):
         pass
@@ -173,6 +188,28 @@ class _Change:
         else:
             self.put("column.c2_mm", c2)
 
+    def setback(self) -> None:
+        """The slab and its spans grow behind the column, so that all else stays where it is."""
+        if (ratio := self.ratios.get("setback_over_d")) is None:
+            return
+        if not self.free[0]:
+            raise InputError("setback_over_d", ratio, 'needs column.position = "edge" or "corner"')
+        self.keys |= {"column.setback_mm": round(ratio * self.d, 6), "column.setback_y_mm": None}
+        if self.keys.get("supports.bay_x_mm", self.base.supports.bay_x_mm):
+            return
+        for axis, size in enumerate(("slab.length_mm", "slab.width_mm")):
+            grown = self.free[axis] * (ratio * self.d - self.was.setback_mm[axis])
+            for key, was in ((size, self.was.size_mm), (f"supports.span{axis + 1}_mm", self.was.span_mm)):
+                if not self.ratios.keys() & {"a_over_d", "overhang_over_d"} or key != size:
+                    self.put(key, self.number(key, was[axis] or 0.0) + grown)
+        self._keep_bar_spacing()
+
+    @property
+    def setbacks(self) -> tuple[float, float]:
+        x = self.number("column.setback_mm", self.was.setback_mm[0])
+        own = None if "column.setback_y_mm" in self.keys else self.base.column.setback_y_mm
+        return x * self.free[0], self.number("column.setback_y_mm", x if own is None else own) * self.free[1]
+
     def panel(self) -> None:
         """A drop panel reaches as far beyond the column as it did."""
         asked = self.keys.keys() & {"drop_panel", "drop_panel.length_mm", "drop_panel.width_mm"}
@@ -215,7 +252,10 @@ class _Change:
             )
         sides = (max(self.sides),) * 2 if self.support_kind in ("ring", "bearings") else self.sides
         for axis in range(2 if self.support_kind == "edges" else 1):
-            self.put(f"supports.span{axis + 1}_mm", sides[axis] + (2 - self.free[axis]) * ratio * self.d)
+            self.put(
+                f"supports.span{axis + 1}_mm",
+                sides[axis] + self.setbacks[axis] + (2 - self.free[axis]) * ratio * self.d,
+            )
 
     def outline(self) -> None:
         """The slab follows its supports, with the base's overhang unless another is asked for."""

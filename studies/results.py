@@ -1,6 +1,7 @@
 """Running a study, and the finished study as its folder holds it."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from ..files.errors import InputError
 from ..files.notebook import summary_html, view
 from ..formulas import Method, find_method, predict
 from ..formulas.expression import variables_of
-from ..specimens.connection import Connection, connection_of
+from ..specimens.connection import Connection, simulated_connection
 from ..specimens.details import details_of
 from ..specimens.model import Specimen
 from ..specimens.tables import write_table
@@ -27,6 +28,7 @@ CODES = {"frp": ("csa-s806-12", "aci440-15", "jsce-1997"), "steel": ("aci318-19"
 _DESCRIBED = ("d_mm", "fc_MPa", "E_rho_MPa", "K", "b0_mm", "b0_over_d", "a_over_d", "aspect_ratio", "round")
 _MEASURES = ("deflection_mm", "bar_microstrain", "stiffness_kN_per_mm")
 _FAILURE = ("rotation_mrad", "cone_angle_deg", "failure_zone", "ended")  # older folders lack these
+_WHERE_ANY = ("load_factor", "Mx_kNm", "My_kNm")
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,12 @@ class StudyResults:
 
     @cached_property
     def connections(self) -> list[Connection]:
-        return [connection_of(case.specimen) for case in self.study.cases]
+        return [
+            simulated_connection(
+                case.specimen, row["V_kN"], row.get("Mx_kNm") or 0.0, row.get("My_kNm") or 0.0
+            )
+            for case, row in zip(self.study.cases, self.rows, strict=True)
+        ]
 
     @cached_property
     def methods(self) -> list[Method]:
@@ -78,6 +85,7 @@ class StudyResults:
             for case_id in one.ids:
                 series.setdefault(case_id, []).append(one.name)
         table, gauges = [], dict.fromkeys(name for row in self.rows for name in row.get("gauges", ()))
+        extras = [name for name in _WHERE_ANY if any(row.get(name) for row in self.rows)]
         for case, row, slab in zip(self.study.cases, self.rows, self.connections, strict=True):
             variables, load = variables_of(slab), row["V_kN"]
             stress = load and 1000 * load / (variables["b0_mm"] * slab.d_mm)
@@ -97,6 +105,7 @@ class StudyResults:
             line |= {name: row.get(name) for name in _FAILURE} | {"V_low_kN": low, "V_high_kN": high}
             line |= {f"gauge_{name}": row.get("gauges", {}).get(name) for name in gauges}
             line["remarks"] = " ".join([*row["advice"], *row["warnings"]])
+            line |= {name: row.get(name) for name in extras}
             table.append({name: _cell(value) for name, value in line.items()})
         return table
 
@@ -110,20 +119,30 @@ def run_study(
     solver: Solver | None = None,
     backend: str | None = None,
     law: Any = None,
+    worst_first: bool = False,
 ) -> StudyResults:
     """Check every case, solve those that the folder lacks, and write study.json and study.csv.
 
     Every rank of `comm` calls this and gets the same results. `backend` and `law` are those of `simulate`,
-    and hold for every case.
+    and hold for every case. `worst_first` puts the cases in the order of their load factors.
     """
     study, folder = study.with_settings(backend=backend, law=law), Path(folder)
     with Ranks(comm) as ranks:
         ranks.on_root(lambda: check_room(folder, RECORD, (TABLE, PAGE), "a study"))
         ranks.on_root(lambda: check_cases(study, solver))
         run = run_cases(study.cases, folder, comm, progress, pictures=True, solver=solver)
-        results = StudyResults(study, folder, run.rows, run.solved, run.reused)
+        pairs = list(zip(study.cases, run.rows, strict=True))
+        if worst_first:
+            pairs.sort(key=lambda pair: _margin(pair[1]))
+        study = replace(study, cases=tuple(case for case, _ in pairs))
+        results = StudyResults(study, folder, [row for _, row in pairs], run.solved, run.reused)
         ranks.on_root(lambda: _save(results))
     return results
+
+
+def _margin(row: CaseRow) -> float:
+    """A case that was not solved may be the worst of all, and one with no actions cannot be."""
+    return -math.inf if row["error"] else math.inf if row["load_factor"] is None else row["load_factor"]
 
 
 def preview_study(study: Study, folder: str | Path | None = None, solver: Solver | None = None) -> list[Line]:

@@ -1,10 +1,12 @@
 """A parametric study: its cases, grouped in series, and what is checked before any is solved."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..files.errors import InputError
 from ..files.notebook import summary_html
+from ..specimens.tables.entry import Entry
 from .batch.rows import Line
 from .batch.runner import Case, Solver
 
@@ -53,6 +55,18 @@ class Study:
         lines = {"About": self.title} if self.title else {}
         lines |= {"Cases": str(len(self.cases)), "Series": str(len(self.series))}
         return summary_html(f"Study {self.name}", lines | {"Varies": ", ".join(self.parameters)})
+
+
+def floor_of(name: str, entries: Sequence[Entry], **settings: Any) -> Study:
+    """A table's rows as a study that varies nothing. `settings` are those of each Case."""
+    cases, faults = [], []
+    for entry in entries:
+        try:
+            cases.append(Case(entry.id, entry.specimen(), **settings))
+        except InputError as error:
+            faults.append((entry.id, error))
+    refuse_cases(faults)
+    return Study(name, tuple(cases), (Series(name, (), tuple(case.id for case in cases)),))
 
 
 def check_cases(study: Study, solver: Solver | None = None) -> list[float]:

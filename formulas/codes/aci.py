@@ -5,11 +5,12 @@ from math import inf, sqrt
 from ...specimens.connection import Connection
 from ...specimens.legs import Legs
 from ..detailing import Detailing
-from ..geometry import POSITIONS, aspect_ratio, square_perimeter_mm
+from ..geometry import DRAWN, POSITIONS, aspect_ratio, square_perimeter_mm
 from ..inputs import N_PER_KN, aci_neutral_axis_ratio, least, need, with_caps
 from ..method import Capacity, Method
 from ..papers.theodorakopoulos2008 import IGNORES_STIFFNESS
 from ..perimeters import Shadows, control_perimeter, outer_perimeter, shadows_of
+from ..setback import on_least_section
 from ..shear_reinforcement import reinforced, smeared_area_mm2, steel_legs
 from ..zones import ZONED, Zone, weakest_zone
 from .eccentric_shear import capacity_at, peak_stress_on
@@ -55,8 +56,9 @@ def _shadows(zone: Zone, beyond_mm: float = 0.0) -> Shadows:
 
 def _in_zone(zone: Zone) -> Capacity:
     """22.6.4: the section at d/2 from the column or the drop panel, less what openings hide."""
+    zone = zone.with_least_perimeter(0.5, square=True)
     slab, shadows = zone.slab, _shadows(zone)
-    found = aci_318_19(slab)
+    found = _capacity(slab, *_concrete_factor(slab))
     load, warnings, values = found.V_kN, found.warnings + shadows.warnings, dict(found.values)
     if shadows.sectors:
         section = control_perimeter(zone, slab.d_mm / 2, shadows, square=True)
@@ -119,7 +121,7 @@ METHODS = (
         function=aci_318_19,
         positions=POSITIONS,
         moment=True,
-        features=ZONED,
+        features=(*ZONED, *DRAWN),
         ranges={"fc_MPa": (17, inf)},
     ),
     Method(
@@ -127,7 +129,8 @@ METHODS = (
         title="ACI 440.11-22, glass FRP",
         source="ACI CODE-440.11-22, 22.6.5",
         bars="frp",
-        function=aci_440_22,
+        function=on_least_section(aci_440_22),
+        features=DRAWN,
         positions=POSITIONS,
         moment=True,
         ranges={"fc_MPa": (21, inf), "E_GPa": (44.8, 70)},

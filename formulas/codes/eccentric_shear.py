@@ -7,10 +7,10 @@ from math import dist, sqrt
 
 from ...specimens.connection import Connection
 from ..edges import square_fitting_mm
-from ..geometry import sides_mm, square_perimeter_mm
+from ..geometry import drawn, is_drawn, sides_mm, square_perimeter_mm
 from ..inputs import N_PER_KN
 from ..method import Capacity, NotApplicable
-from ..perimeters import Perimeter
+from ..offsets import Perimeter
 
 
 def _gamma_v(along: float, across: float) -> float:
@@ -24,6 +24,8 @@ def peak_stress_factor(slab: Connection, principal_axes: bool = True) -> float:
     """
     if slab.concentric:
         return 1.0
+    if is_drawn(slab):
+        return peak_stress_on(drawn(slab, slab.d_mm / 2, square=True), slab, slab.d_mm)
     (c1, c2), d = sides_mm(slab), slab.d_mm
     free_x, free_y = slab.free_edge
     b1, b2 = c1 + d / (2 if free_x else 1), c2 + d / (2 if free_y else 1)
@@ -82,11 +84,13 @@ def capacity_at(
     """The column load at which the greatest stress on the section at d/2 reaches `stress_mpa`."""
     b0, factor = square_fitting_mm(slab), peak_stress_factor(slab)
     load_kn = stress_mpa * b0 * slab.d_mm / factor / N_PER_KN
-    if slab.position == "corner":
+    if slab.position == "corner" and not is_drawn(slab):
         values["beta_xy_axes"] = simpler = peak_stress_factor(slab, principal_axes=False)
         if abs(factor / simpler - 1) > 0.02:
             warnings += (
                 "the peak stress at a corner is taken about the section's principal axes; about x and y, as "
                 f"in many hand calculations, the load would be {factor / simpler:.2f} times this",
             )
+    elif slab.position == "corner":
+        warnings += ("the peak stress at a corner is taken about the section's principal axes",)
     return Capacity(load_kn, governs, warnings, {"v_MPa": stress_mpa, "b0_mm": b0, "beta": factor, **values})

@@ -3,20 +3,23 @@
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from math import cbrt, hypot, pi, sqrt
+from math import cbrt, dist, hypot, pi, sqrt
 
 from ...specimens.connection import Connection
 from ...specimens.legs import Legs
 from ..detailing import Detailing, perimeters_within, widest_gap
 from ..edges import rounded_fitting_mm, strip_sections_mm
 from ..geometry import (
+    DRAWN,
     POSITIONS,
+    drawn,
     has_long_side,
     is_round,
     perimeter_eccentricity_mm,
     perimeter_widths_mm,
     reach_mm,
     rounded_perimeter_mm,
+    run_on_mm,
     sides_mm,
 )
 from ..inputs import N_PER_KN, aggregate_mm, least, steel_ratio, with_caps
@@ -29,6 +32,7 @@ from ..zones import OUTSIDE, ZONED, Zone, varied, weakest_zone
 _TABLE_6_1 = ((0.5, 0.45), (1.0, 0.60), (2.0, 0.70), (3.0, 0.80))
 GREATEST_GAIN_2004 = 1.5  # k_max of the 2014 amendment
 LEAST_BETA_2023 = 1.05
+_RUN_ON = "the code draws the reduced perimeter only for a flush column; here the sides run on to the edge"
 _ACROSS = "the perimeter at 2d ends at the slab's unsupported edges, as two sections across the slab"
 
 
@@ -40,10 +44,25 @@ def _moment_share(side_ratio: float) -> float:
     return _TABLE_6_1[-1][1]
 
 
+def _outline_beta(slab: Connection, u1: float) -> float:
+    """Eqs. (6.39) and (6.40), about the axis of the resultant moment."""
+    ex, ey = slab.eccentricity_mm, slab.eccentricity_y_mm
+    if not (e := hypot(ex, ey)):
+        return 1.0
+    w1 = 0.0
+    for piece in drawn(slab, 2 * slab.d_mm).pieces:
+        a, b = ((x * ex + y * ey) / e for x, y in piece)
+        w1 += dist(*piece) * (abs(a + b) if a * b >= 0 else (a * a + b * b) / abs(a - b)) / 2
+    along, across = ([x * a + y * b for x, y in slab.outline_mm] for a, b in ((ex, ey), (ey, -ex)))
+    return 1 + _moment_share((max(along) - min(along)) / (max(across) - min(across))) * e * u1 / w1
+
+
 def _interior_beta(slab: Connection, u1: float) -> float:
     """Eqs. (6.39) and (6.41) for one moment, (6.42) for a round column and (6.43) for two moments."""
     (c1, c2), d = slab.column_mm, slab.d_mm
     ex, ey = slab.eccentricity_mm, slab.eccentricity_y_mm
+    if slab.outline:
+        return _outline_beta(slab, u1)
     if is_round(slab):
         return 1 + 0.6 * pi * hypot(ex, ey) / (c1 + 4 * d)
     if ex and ey:
@@ -56,7 +75,9 @@ def _interior_beta(slab: Connection, u1: float) -> float:
 
 def _edge_beta(slab: Connection, u1: float) -> float:
     """Eqs. (6.44) to (6.46), on the reduced perimeter."""
-    (c1, c2), d = sides_mm(slab), slab.d_mm
+    (c1, c2), d = run_on_mm(slab), slab.d_mm
+    if slab.outline:
+        raise NotApplicable("has a reduced perimeter at a free edge only for a rectangular or round column")
     if slab.eccentricity_mm < 0 or (slab.position == "corner" and slab.eccentricity_y_mm < 0):
         raise NotApplicable("the reduced perimeter holds only for an eccentricity towards the slab")
     if slab.position == "corner":
@@ -90,6 +111,7 @@ def _concrete_2004(slab: Connection, kept: float = 1.0, kept_at_column: float = 
         beta = _edge_beta(slab, u1)
         u0 = c2 + min(3 * d, 2 * c1) if slab.position == "edge" else min(3 * d, c1 + c2)
         warnings = ("the moment across a free edge does not enter; check that the slab can transfer it",)
+        warnings += (_RUN_ON,) * slab.setback
     caps = {"k capped at 2": d < 200, "rho capped at 2 %": rho > 0.02}
     term, scale = (
         with_caps("perimeter at 2d" if usual >= floor else "least stress v_min", caps),
@@ -106,7 +128,7 @@ def _as_the_code_takes_it(zone: Zone) -> Zone:
     At a free edge it is the eccentricity about the column, not the panel, that must point into the slab.
     """
     whole, panel = zone.whole, zone.whole.panel
-    if panel and whole.position != "interior":
+    if panel and zone.slab.position != "interior":
         moments = {"eccentricity_mm": whole.eccentricity_mm, "eccentricity_y_mm": whole.eccentricity_y_mm}
         return replace(zone, slab=varied(zone.slab, **moments))
     if panel and zone.name == OUTSIDE and panel.shape == "rectangular":
@@ -141,7 +163,7 @@ def _detailing_2004(slab: Connection, legs: Legs) -> tuple[str, ...]:
 
 def _in_zone_2004(zone: Zone) -> Capacity:
     """6.4.2(3) for openings, 6.4.4(1) for the width that gives the ratio, and 6.4.5 for legs."""
-    zone = _as_the_code_takes_it(zone)
+    zone = _as_the_code_takes_it(zone.with_least_perimeter(2.0))
     d, rule = zone.slab.d_mm, "6d from the loaded area"
     shadows = shadows_of(zone, 6 * d, rule, widen=True)
     kept = share_kept(zone, 2 * d, shadows, across=True), share_kept(zone, 1e-3 * d, shadows)
@@ -211,6 +233,7 @@ def _concrete_2023(slab: Connection, kept: float = 1.0) -> Capacity:
 
 def _in_zone_2023(zone: Zone) -> Capacity:
     """8.4.2 for openings, and Eqs. (8.104) to (8.112) for legs."""
+    zone = zone.with_least_perimeter(0.5)
     d, rule = zone.slab.d_mm, "5d from the control perimeter"
     shadows = shadows_of(zone, 5.5 * d, rule)
     plain = _concrete_2023(zone.with_bars_beside(3 * d), share_kept(zone, d / 2, shadows, 3 * d))
@@ -243,7 +266,7 @@ def _in_zone_2023(zone: Zone) -> Capacity:
 
 _AS_STIFF = "written for steel bars; the FRP enters as the steel that is as stiff, rho Ef/Es"
 
-_eurocode = partial(Method, on_frp=_AS_STIFF, positions=POSITIONS, moment=True, features=ZONED)
+_eurocode = partial(Method, on_frp=_AS_STIFF, positions=POSITIONS, moment=True, features=(*ZONED, *DRAWN))
 METHODS = (
     _eurocode(
         "ec2-2004",

@@ -7,23 +7,30 @@ from math import hypot, inf, pi, sqrt
 from ...specimens.connection import Connection
 from ...specimens.legs import Legs
 from ...specimens.parts import Point
+from ...specimens.spans import ZERO_MOMENT_PER_BAY
 from ..detailing import SLACK, Detailing, is_well_headed
 from ..edges import rounded_fitting_mm
 from ..geometry import (
-    CONTRAFLEXURE,
+    DRAWN,
     POSITIONS,
+    drawn,
+    edge_lines_mm,
     has_long_side,
+    is_drawn,
     is_round,
     perimeter_eccentricity_mm,
     perimeter_widths_mm,
     reach_mm,
+    run_on_mm,
     sides_mm,
 )
 from ..inputs import N_PER_KN, aggregate_mm, moduli_mpa, with_caps, yield_strengths_mpa
 from ..method import Capacity, Method
+from ..offsets import Perimeter
 from ..papers.yield_line import moments
-from ..perimeters import Perimeter, control_perimeter, outer_perimeter, shadows_of
+from ..perimeters import control_perimeter, outer_perimeter, shadows_of
 from ..roots import first_root, root
+from ..setback import with_least_perimeter
 from ..shear_reinforcement import (
     CRUSHING,
     OUTSIDE,
@@ -49,7 +56,8 @@ def eccentricity_factor(slab: Connection) -> float:
         return 1.0
     x, y = perimeter_widths_mm(slab)
     cut_off = _ROUNDED_CORNERS[slab.position] * (1 - pi / 4) * (slab.d_mm / 2) ** 2
-    diameter = x if is_round(slab) else sqrt(4 * (x * y - cut_off) / pi)
+    area = drawn(slab, slab.d_mm / 2).area_mm2 if is_drawn(slab) else x * y - cut_off
+    diameter = x if is_round(slab) else sqrt(4 * area / pi)
     return 1 / (1 + hypot(*perimeter_eccentricity_mm(slab)) / diameter)
 
 
@@ -69,7 +77,7 @@ def _moments_per_load(slab: Connection) -> tuple[float, float]:
 def support_strip_mm(slab: Connection) -> float:
     """Eq. (7.3-76). In a test, rs reaches to the supports."""
     x, y = reach_mm(slab)
-    return min(1.5 * sqrt(x * y), min(x, y) / CONTRAFLEXURE)
+    return min(1.5 * sqrt(x * y), min(x, y) / ZERO_MOMENT_PER_BAY)
 
 
 def _half_strips_mm(slab: Connection, strip_mm: float) -> Point:
@@ -79,14 +87,15 @@ def _half_strips_mm(slab: Connection, strip_mm: float) -> Point:
     corners enclose on that edge. None is wider than the slab.
     """
     (c1, c2), (free_x, free_y), (edge_x, edge_y) = sides_mm(slab), slab.free_edge, slab.edges_mm
-    x, y = c1 / 2 + c2 if free_y else inf, c2 / 2 + c1 if free_x else inf
+    to_x, to_y = run_on_mm(slab)
+    x, y = c1 / 2 + to_y if free_y else inf, c2 / 2 + to_x if free_x else inf
     return min(strip_mm / 2, x, edge_x), min(strip_mm / 2, y, edge_y)
 
 
 def _strip_widths_mm(slab: Connection) -> Point:
     """The widths for the bars along x and along y. At a corner the other edge cuts off each strip."""
-    (x, y), (c1, c2) = _half_strips_mm(slab, support_strip_mm(slab)), sides_mm(slab)
-    return (y + min(y, c2 / 2), x + min(x, c1 / 2)) if slab.position == "corner" else (2 * y, 2 * x)
+    (x, y), (left, bottom) = _half_strips_mm(slab, support_strip_mm(slab)), edge_lines_mm(slab)
+    return (y + min(y, -bottom), x + min(x, -left)) if slab.position == "corner" else (2 * y, 2 * x)
 
 
 def _rotation_law(slab: Connection) -> tuple[float, float]:
@@ -237,8 +246,9 @@ def wide_spacing(slab: Connection) -> str:
 
 
 def _in_zone(zone: Zone) -> Capacity:
+    zone = zone.with_least_perimeter(0.5)
     slab, legs, root_fc = zone.slab, zone.whole.legs, sqrt(zone.slab.fc_MPa)
-    strip = zone.support_strip(_half_strips_mm(slab, support_strip_mm(zone.whole)))
+    strip = with_least_perimeter(zone.support_strip(_half_strips_mm(slab, support_strip_mm(zone.whole))), 0.5)
     flexibility, at_yield = _rotation_law(strip)
     k_sys = 2.8 if is_well_headed(legs) else 2.4 if legs and legs.kind == "stirrups" else 2.0
     opening = 0.9 * _k_dg(slab) * slab.d_mm
@@ -276,7 +286,7 @@ METHODS = (
         function=mc_2010,
         positions=POSITIONS,
         moment=True,
-        features=ZONED,
+        features=(*ZONED, *DRAWN),
         ranges={"fc_MPa": (12, 120)},
         uses=("rho", "E_MPa", "fy_MPa", "dg_mm", "span1_mm"),
         closed_form=False,

@@ -4,11 +4,13 @@ Equation numbers are those of that paper. Moments and free edges go through the 
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import cbrt, pi, sqrt
 
 from ...specimens.connection import Connection
 from ..codes.eccentric_shear import capacity_at
 from ..geometry import (
+    DRAWN,
     POSITIONS,
     aspect_ratio,
     is_round,
@@ -18,6 +20,7 @@ from ..geometry import (
 )
 from ..inputs import aci_neutral_axis_ratio, least, modular_ratio, modulus_mpa, ratio, with_caps
 from ..method import Capacity, Method, Ranges
+from ..setback import on_least_section
 
 _CSA_ALPHA = {"interior": 4, "edge": 3, "corner": 2}
 _SQUARE = "takes the square perimeter of the ATENA study; the code rounds it, which gives up to a fifth less"
@@ -127,12 +130,17 @@ def _method(
 
 _FITTED = {"beta_c": (1, 5), "b0/d": (13, 25.6), "a/d": (4, 12)}
 
+
+def _with_aci_section(method: Method) -> Method:
+    return replace(method, function=on_least_section(method.function), features=DRAWN)
+
+
 METHODS = (
     _method("atena2024", "ATENA study, least of three", "Eqs. 7 to 9", atena_2024, _FITTED, "span1_mm"),
     _method("atena2024-eq7", "ATENA study, column shape", "Eq. 7", atena_2024_eq_7, _FITTED),
     _method("atena2024-eq8", "ATENA study, perimeter", "Eq. 8", atena_2024_eq_8, _FITTED),
     _method("atena2024-eq9", "ATENA study, span", "Eq. 9", atena_2024_eq_9, _FITTED, "span1_mm"),
-    _method("csa-s806-12", "CSA S806-12", "Eqs. 2 to 4", csa_s806_12, {}),
-    _method("aci440-15", "ACI 440.1R-15", "Eq. 5", aci_440_15, {}, "Ec_MPa"),
+    _with_aci_section(_method("csa-s806-12", "CSA S806-12", "Eqs. 2 to 4", csa_s806_12, {})),
+    _with_aci_section(_method("aci440-15", "ACI 440.1R-15", "Eq. 5", aci_440_15, {}, "Ec_MPa")),
     _method("jsce-1997", "JSCE 1997, on a square perimeter", "Eq. 6", jsce_1997, {}),
 )

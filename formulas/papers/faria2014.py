@@ -9,7 +9,8 @@ from math import pi
 from typing import Protocol
 
 from ...specimens.connection import Connection
-from ..geometry import CONTRAFLEXURE, column_radius_mm, radii_mm
+from ...specimens.spans import ZERO_MOMENT_PER_BAY
+from ..geometry import column_radius_mm, radii_mm
 from ..inputs import N_PER_KN, aggregate_mm, ratio
 from ..method import Capacity, Curve, Method, NotApplicable
 from ..roots import root
@@ -68,7 +69,7 @@ def _model(slab: Connection, section: PlainSection, r0: float) -> tuple[_Slab, f
         return IsolatedSlab(section, rc, r0, rq, rs), rs, warnings
     from .continuous_slab import ContinuousSlab  # NumPy is slow to import and needed only here
 
-    spacing = rq / CONTRAFLEXURE
+    spacing = rq / ZERO_MOMENT_PER_BAY
     warnings += (f"taken as part of a uniformly loaded flat slab with columns {spacing:.0f} mm apart",)
     if slab.rho_far is None:
         warnings += (f"the sagging bars are not given as second_bars; {LIGHT_SAGGING_RATIO:.1%} is assumed",)

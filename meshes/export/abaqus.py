@@ -135,7 +135,8 @@ def _column_bars(mesh: SlabMesh, elements: Iterator[int]) -> Iterator[str]:
 def _rig(setup: Setup, bars: BarElements, concrete: ConcreteValues, elements: Iterator[int]) -> Iterator[str]:
     yield comment(
         "Each spring of the rig runs down from a node whose U3 an equation ties to the concrete: to the mean "
-        "deflection of a bearing, the turning or spreading of an edge, or the pattern of the load."
+        "deflection of a bearing, the turning or spreading of an edge, the turning of a held column, "
+        "or the pattern of the load."
     )
     mesh, points = setup.mesh, setup.mesh.points_mm
     nodes = itertools.count(len(points) + len(bars.points_mm) + 1)

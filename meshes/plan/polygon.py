@@ -90,16 +90,15 @@ class _Front:
         start = int(np.where(inward, np.minimum(kept, np.roll(kept, 1)), np.inf).argmin())
         while inward[start]:
             start -= 1
-        corners, counts, lengths, inward = (
-            np.roll(own, -start, axis=0) for own in (self.corners, self.counts, self.lengths, inward)
+        own = _Front(np.roll(self.corners, -start, axis=0), np.roll(self.counts, -start))
+        end = 1 + int(np.roll(inward, -start)[1:].argmin())
+        count = (
+            round(math.dist(own.corners[0], own.corners[end]) / (own.lengths / own.counts)[:end].min()) or 1
         )
-        end = 1 + int(inward[1:].argmin())
-        count = max(1, round(math.dist(corners[0], corners[end]) / (lengths / counts)[:end].min()))
-        count += (count + counts[:end].sum()) % 2
-        front = _Front(np.vstack([corners[:1], corners[end:]]), np.r_[count, counts[end:]])
-        return front, np.vstack(
-            [_Front(corners, counts).points[: counts[:end].sum()], front.points[count:0:-1]]
-        )
+        round_notch = int(own.counts[:end].sum())
+        count += (count + round_notch) % 2
+        front = _Front(np.vstack([own.corners[:1], own.corners[end:]]), np.r_[count, own.counts[end:]])
+        return front, np.vstack([own.points[:round_notch], front.points[count:0:-1]])
 
 
 class _Plan:

@@ -10,6 +10,7 @@ from ...fe.result import Fields, Result
 from ...formulas import NotApplicable, Prediction
 from ...formulas.papers.csct import criterion_kN
 from ...materials.arrays import Array
+from ...meshes.outlines import Outline
 from ...meshes.setup import UPRIGHT
 from ...specimens.connection import connection_of
 from ..folder.paraview import peak_row
@@ -80,6 +81,18 @@ def load_strain(result: Result) -> Figure:
 
 
 @plot_style()
+def load_moments(result: Result) -> Figure:
+    figure, curve, peak = new_figure(), result.curve, peak_row(result)
+    axes = figure.subplots()
+    for colour, (name, moments) in zip(COLOURS, (("Mx", curve.Mx_kNm), ("My", curve.My_kNm)), strict=False):
+        if moments is not None and moments.any():
+            label = f"{name}, {moments[peak]:.1f} kNm at the peak"
+            axes.plot(moments[: peak + 1], curve.load_kN[: peak + 1], color=colour, label=label)
+            axes.plot(moments[peak:], curve.load_kN[peak:], color=colour, alpha=0.4)
+    return _finish(figure, "Moment between column and slab (kNm)", "Load (kN)")
+
+
+@plot_style()
 def load_gauges(result: Result) -> Figure:
     """The user's gauges up to the peak, deflections apart from strains."""
     rising = slice(peak_row(result) + 1)
@@ -110,7 +123,7 @@ def energies(result: Result) -> Figure:
 
 
 @plot_style()
-def along_bars(fields: Fields, column_mm: tuple[float, float]) -> Figure:
+def along_bars(fields: Fields, column: Outline) -> Figure:
     """Strain and slip at the peak along the most strained bar of each layer, in the modelled part."""
     figure = new_figure(WIDE_IN, 3.3)
     strain, slip = figure.subplots(1, 2, sharex=True)
@@ -132,9 +145,9 @@ def along_bars(fields: Fields, column_mm: tuple[float, float]) -> Figure:
             slip.plot(middles[own, axis], fields.peak.bar_slip_mm[own], **style)
     left, right = strain.get_xlim()
     for axes, label in ((strain, "Strain (microstrain)"), (slip, "Slip (mm)")):
-        for axis, side in enumerate(dict.fromkeys(column_mm)):
-            name = "Column" if column_mm[0] == column_mm[1] else f"Column along {'xy'[axis]}"
-            axes.axvspan(-side / 2, side / 2, color=GREY, alpha=0.12 + 0.1 * axis, linewidth=0, label=name)
+        for axis, ends in enumerate(faces := dict.fromkeys(zip(column.low_mm, column.high_mm, strict=True))):
+            name = f"Column along {'xy'[axis]}" if len(faces) > 1 else "Column"
+            axes.axvspan(*ends, color=GREY, alpha=0.12 + 0.1 * axis, linewidth=0, label=name)
         axes.set(xlabel="Distance from the column axis (mm)", ylabel=label)
     strain.set_xlim(0 if all(fields.mirrored) else left, right)
     legend_below(figure)

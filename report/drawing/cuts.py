@@ -75,8 +75,8 @@ def draw_cut(axes: Axes, slab: Slab, view: View) -> PathPatch:
     axes.set(xlim=(left, right), ylim=(bottom, top), yticks=[0, round(regions.h_mm)])
     axes.spines["left"].set_visible(False)
     if section.column.is_empty:  # the load acts on a plate that the mesh leaves out
-        half = regions.column.size_mm[section.axes[0]] / 2
-        axes.fill_between([-half, half], bottom, section.extent_mm[2], color=COLUMN, linewidth=0)
+        faces = [own[section.axes[0]] for own in (regions.column.low_mm, regions.column.high_mm)]
+        axes.fill_between(faces, bottom, section.extent_mm[2], color=COLUMN, linewidth=0)
     _draw_aggregate(axes, slab, view)
     _draw_reinforcement(axes, slab, view)
     return edges
@@ -150,11 +150,13 @@ def _draw_cone(axes: Axes, slab: Slab, view: View) -> None:
     angle, line = slab.result.cone_angle_deg, slab.fields.cone_mm
     if angle is None or line is None or not view.failure or not len(view.failure.pieces_mm):
         return
+    if slab.regions.column.corners_mm:  # no cut meets all of a polygon's faces square on
+        return
     strongest = view.failure.pieces_mm[view.failure.across(view.gained).argmax(), 0, 0]
     side, h = math.copysign(1.0, strongest), slab.regions.h_mm
     halo: list[AbstractPathEffect] = [withStroke(linewidth=2.8, foreground="white")]
     beyond, z = np.transpose(line)
-    x = side * (slab.regions.column.size_mm[view.section.axes[0]] / 2 + beyond)
+    x = side * (slab.regions.face_mm(view.section.axes[0], side) + beyond)
     axes.plot(x, z, color=SIMULATED, linewidth=1.3, linestyle=(0, (5, 2)), zorder=5, path_effects=halo)
     foot, radius = (x[z.argmin()], z.min()), 0.9 * h
     axes.plot(

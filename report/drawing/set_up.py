@@ -9,7 +9,6 @@ from matplotlib.patches import PathPatch
 from ...meshes.bar_layout import PANEL_BARS
 from ...meshes.building import layout_of
 from ...meshes.outlines import Outline
-from ...meshes.regions import Regions
 from ...meshes.setup import PANEL_BENDS, PANEL_TIES, Layout, Pads
 from ...specimens.checking import check_specimen
 from ...specimens.details import details_of
@@ -18,18 +17,13 @@ from .shading import BAR, COLUMN, CONCRETE, INK, LEG, path_of
 from .style import SIMULATED, new_figure, plot_style
 
 
-def outline_of(regions: Regions) -> shapely.Polygon:
-    """The slab in plan, with its openings."""
-    return regions.slab.polygon().difference(shapely.union_all([hole.polygon() for hole in regions.openings]))
-
-
 @plot_style()
 def specimen_figures(specimen: Specimen) -> dict[str, Figure]:
     """The slab in plan with its supports, and a section along x."""
     check_specimen(specimen, simulated=False)
     layout = layout_of(details_of(specimen))
     plan, section = new_figure(5.6, 5.2), new_figure(8.0, 2.4)
-    outline, axes = outline_of(layout.regions), plan.subplots()
+    outline, axes = layout.regions.polygon(), plan.subplots()
     axes.add_patch(PathPatch(path_of(outline), facecolor=CONCRETE, edgecolor=INK))
     draw_set_up(axes, layout, SIMULATED)
     axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
@@ -41,7 +35,7 @@ def specimen_figures(specimen: Specimen) -> dict[str, Figure]:
 
 def _draw_section(axes: Axes, layout: Layout, outline: shapely.Polygon) -> None:
     regions = layout.regions
-    h, half, panel = regions.h_mm, regions.column.size_mm[0] / 2, regions.panel
+    h, faces, panel = regions.h_mm, (regions.column.low_mm[0], regions.column.high_mm[0]), regions.panel
     left, right = regions.slab.low_mm[0], regions.slab.high_mm[0]
     spans = shapely.bounds(shapely.get_parts(outline & shapely.LineString([(left, 0), (right, 0)])))[:, ::2]
     soffit = -panel.depth_mm if panel else 0.0
@@ -51,7 +45,7 @@ def _draw_section(axes: Axes, layout: Layout, outline: shapely.Polygon) -> None:
         parts.append(shapely.Polygon([(-top, 0), (-bottom, soffit), (bottom, soffit), (top, 0)]))
     cut = shapely.union_all(parts) & shapely.union_all([shapely.box(a, soffit, b, h) for a, b in spans])
     ends = soffit - (regions.stubs_mm[0] or h / 5), h + regions.stubs_mm[1]
-    axes.fill_between([-half, half], *ends, facecolor=COLUMN, edgecolor=INK, linewidth=0.7)
+    axes.fill_between(faces, *ends, facecolor=COLUMN, edgecolor=INK, linewidth=0.7)
     axes.add_patch(PathPatch(path_of(cut), facecolor=CONCRETE, edgecolor=INK))
     for z in {path.nodes_mm[0, 2] for path in layout.paths if path.kind == "bars" and path.axis == 0}:
         if z > 0:
@@ -63,8 +57,8 @@ def _draw_section(axes: Axes, layout: Layout, outline: shapely.Polygon) -> None:
             if abs(nodes[0, 1]) < nearest + 1:
                 axes.plot(nodes[:, 0], nodes[:, 2], color=BAR, linewidth=1.0)
     if legs := regions.legs:
-        places = half + legs.first_mm + legs.spacing_mm * np.arange(legs.perimeters)
-        places = places if regions.free_edge[0] else np.r_[-places, places]
+        places = faces[1] + legs.first_mm + legs.spacing_mm * np.arange(legs.perimeters)
+        places = np.r_[-places[-places > left], places]
         axes.vlines(places, legs.cover_mm, h - legs.cover_mm, colors=LEG)
     for x in (regions.reach_mm[0], -regions.reach_mm[0])[: 2 - regions.free_edge[0]]:
         axes.fill([x, x - h / 4, x + h / 4], [h, 1.4 * h, 1.4 * h], color=SIMULATED)
@@ -82,7 +76,7 @@ def draw_set_up(axes: Axes, layout: Layout, colour: str, legs: bool = True) -> N
     column = path_of(regions.column.polygon())
     axes.add_patch(PathPatch(column, fill=False, edgecolor=colour, linewidth=1.3, zorder=4))
     if panel := regions.panel:
-        edge = path_of(Outline.of(panel.shape, panel.size_mm).polygon() & outline_of(regions))
+        edge = path_of(Outline.of(panel.shape, panel.size_mm).polygon() & regions.polygon())
         axes.add_patch(PathPatch(edge, fill=False, edgecolor=colour, linewidth=1.4, linestyle=":", zorder=4))
     if legs and regions.legs:
         points = np.transpose([leg.point_mm for leg in regions.legs.places])

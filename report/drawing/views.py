@@ -22,7 +22,7 @@ _CONE_REACH = 4.0  # effective depths beyond the column, a drop panel or the las
 
 def reinforced_mm(regions: Regions, axis: int) -> float:
     """From the column axis to the furthest of the column's face, a drop panel's edge and the last leg."""
-    return regions.column.high_mm[axis] + regions.strengthened_mm(axis)
+    return max(regions.face_mm(axis, 1), regions.face_mm(axis, -1)) + regions.strengthened_mm(axis)
 
 
 @dataclass(frozen=True)

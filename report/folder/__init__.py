@@ -22,6 +22,7 @@ from ...files.locking import Lock
 from ...files.release import VERSION
 from ...files.stored import stored_json
 from ...files.writing import write_json, write_text, writing_to
+from ...specimens.details import details_of
 from ...specimens.model import Specimen
 from ...specimens.specimen_file import to_toml
 from .curve import curve_text
@@ -200,6 +201,9 @@ def _result(document: dict[str, Any], folder: Path) -> Result:
         "curve": Curve(**column(document["curve"])),
         "fields": None,
     }
+    if "My_kNm" not in document:  # every column was free then
+        along_x, along_y = details_of(values["specimen"]).eccentricity_mm
+        values |= {"My_kNm": values["V_kN"] * along_x / 1000, "Mx_kNm": values["V_kN"] * along_y / 1000}
     stored = document["fields"]
     if stored and all((folder / name).is_file() for name in FIELD_FILES):
         values["fields"] = read_fields(folder, {name: _frozen(value) for name, value in stored.items()})

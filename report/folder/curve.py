@@ -10,13 +10,13 @@ _FORMULA_SIGNS = ("=", "+", "-", "@")  # with which a spreadsheet would run a ga
 
 
 def curve_columns(curve: Curve) -> dict[str, Array]:
-    """The columns of curve.csv: the standard ones, then the user's gauges."""
+    """The columns of curve.csv: the standard ones, then the user's gauges, then any moments."""
     standard = {
         name: column for name, column in vars(curve).items() if name != "gauges" and column is not None
     }
-    return standard | {
-        f"gauge_{name}" if name in standard else name: one for name, one in curve.gauges.items()
-    }
+    gauges = {f"gauge_{name}" if name in standard else name: one for name, one in curve.gauges.items()}
+    moments = {name: standard.pop(name) for name in ("Mx_kNm", "My_kNm") if name in standard}
+    return standard | gauges | moments
 
 
 def curve_rows(result: Result) -> list[dict[str, float]]:

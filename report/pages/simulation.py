@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ...fe.result import ENDINGS, Result
 from ...formulas import Prediction, methods, predict
-from ...specimens.connection import connection_of
+from ...specimens.connection import simulated_connection
 from ...specimens.description import feature_lines
 from ...specimens.details import details_of
 from ...specimens.key_units import with_us_units
@@ -24,7 +24,7 @@ from ..drawing.solid import RenderingError, render_job, slab_figure, slab_job
 from ..drawing.style import figure_uri
 from ..drawing.views import Slab
 from ..folder import PAGE, load_result
-from ..summary import NO_INTERVAL, coverage, evidence, moment_words, zone_words
+from ..summary import NO_INTERVAL, coverage, evidence, moment_words, weight_words, zone_words
 from .slider import slider_of
 from .templating import render, save_page
 
@@ -67,8 +67,8 @@ class Drawing:
     @cached_property
     def formulas(self) -> dict[str, Prediction]:
         """Every method that is meant for the slab's bars."""
-        specimen = self.result.specimen
-        slab = connection_of(specimen)
+        result, specimen = self.result, self.result.specimen
+        slab = simulated_connection(specimen, result.V_kN, result.Mx_kNm, result.My_kNm)
         return {
             name: predict(slab, one)
             for name, one in methods().items()
@@ -91,6 +91,8 @@ class Drawing:
             if result.curve.rotation_mrad is not None and result.rotation_mrad is not None:
                 yield "load-rotation", curves.load_rotation(result, self.formulas.get("csct"))
             yield "load-strain", curves.load_strain(result)
+            if result.curve.My_kNm is not None:
+                yield "load-moments", curves.load_moments(result)
             if result.curve.gauges:
                 yield "gauges", curves.load_gauges(result)
             yield "energies", curves.energies(result)
@@ -101,7 +103,7 @@ class Drawing:
             yield "cracks", from_above.cracks_figure(slab)
             if self.legs:
                 yield "legs", legs_figure(slab, self.legs)
-            yield "along-bars", curves.along_bars(slab.fields, slab.regions.column.size_mm)
+            yield "along-bars", curves.along_bars(slab.fields, slab.regions.column)
             yield "bars", from_above.bars_figure(slab)
             try:
                 yield "slab", slab_figure(job, scene.result())
@@ -169,6 +171,7 @@ def draw_page(drawing: Drawing) -> tuple[str, dict[str, Figure]]:
         legs=drawing.legs,
         fault=drawing.fault,
         moments=moment_words(result),
+        weight=weight_words(result),
         us=partial(with_us_units, specimen),
         assumed={key: _text(given.get(key, "")) for key in specimen.assumed},
         defaults={key: _text(value) for key, value in sorted(_dotted(result.defaults))},

@@ -205,15 +205,18 @@ def _is_file(name: str | Path) -> bool:
         return False
 
 
+def names_table(name: str | Path) -> bool:
+    return Path(name).suffix.lower() in TABLE_SUFFIXES and not _looks_like_toml(name)
+
+
 def _names_file(name: str | Path) -> bool:
-    suffix = Path(name).suffix.lower()
-    if suffix in TABLE_SUFFIXES and not _looks_like_toml(name):
+    if names_table(name):
         raise InputError(
             "specimen",
             str(name),
             f"is a table; give a TOML file or an id, or validate it with {argument('methods', ['fe'])}",
         )
-    return suffix == ".toml" or _is_file(name)
+    return Path(name).suffix.lower() == ".toml" or _is_file(name)
 
 
 def _looks_like_toml(path: str | Path) -> bool:

@@ -19,6 +19,7 @@ from ...files.errors import InputError
 from ..checks.limits import LIMITS
 from ..spans import usual_supports
 from ..unchecked import BLANK, unchecked
+from .building_columns import add_building, derive_building
 from .columns import SLAB_COLUMNS, Values
 from .derived_sizes import SECOND_SIZE, derive_column, derive_slab
 from .entry import Entry
@@ -34,11 +35,12 @@ NARROWER = "must exceed the column's side"
 _AS_THEY_ARE = {
     *("position", "h_mm", "d_mm", "c_mm", "fc_MPa", "dg_mm", "Ec_GPa", "material", "rho_pct", "rho_y_pct"),
     *("bar_diameter_mm", "bar_diameter_y_mm", "ffu_MPa", "support_width_mm"),
+    *("setback_mm", "setback_y_mm", "column_rotation", "column_holding", "bay_x_mm", "bay_y_mm"),
 }
 _KEYS = {c.name: c.key for c in SLAB_COLUMNS if c.name in _AS_THEY_ARE or c.key.startswith("measured")}
 _KEYS |= {"lower_bound": "measured.lower_bound", "source": "source", "id": "id", "note": "note"}
 _AS_IN_A_FILE: dict[str, Any] = {"square": "rectangular"}
-_MOMENTS = {"M_kNm": "M_over_V_m", "M_y_kNm": "M_over_V_y_m"}
+MOMENTS = {"M_kNm": "M_over_V_m", "M_y_kNm": "M_over_V_y_m"}
 
 
 def entry_of(
@@ -56,6 +58,7 @@ def entry_of(
     row = _normalised(values)
     _check(row)
     keys, assumed = _keys(row)
+    add_building(row, keys, assumed)
     undescribed: tuple[str, ...] = ()
     if hinted or not FEATURE_COLUMNS.isdisjoint(row):
         undescribed = add_features(row, hinted or {}, keys)
@@ -76,12 +79,13 @@ def _misgivings(row: Values) -> Iterator[str]:
 def _normalised(values: Values) -> Values:
     """Derive the values that a row may give in another form."""
     row = dict(values)
+    derive_building(row)
     derive_column(row)
     derive_slab(row)
     if "fc_MPa" not in row and "fcu_MPa" not in row:
         raise InputError("fc_MPa", None, "is empty; give it, or the cube strength fcu_MPa")
     row["material"] = _material(row)
-    for moment, eccentricity in _MOMENTS.items():
+    for moment, eccentricity in MOMENTS.items():
         if row.get(moment) and eccentricity not in row:
             if not (shear_kN := row.get("V_test_kN") or row.get("V_Ed_kN")):
                 raise InputError(moment, row[moment], "needs its shear force; give V_Ed_kN or V_test_kN")

@@ -21,7 +21,7 @@ from .in_context import read_in_context
 from .mapping import code_of
 from .problems import Fix, Problem, settled, some_rows
 from .reader import Reader
-from .rows import NARROWER, entry_of
+from .rows import MOMENTS, NARROWER, entry_of
 from .unread import Unread, features_hinted, row_warnings
 from .vocabulary import Vocabulary
 
@@ -29,7 +29,7 @@ VOCABULARY = Vocabulary(SLAB_COLUMNS)
 
 _SIZES = ("c_mm", "column_diameter_mm", "column_radius_mm", "column_perimeter_mm", "column_area_mm2")
 _REQUIRED = {
-    _SIZES: "the column's side or diameter",
+    (*_SIZES, "column_outline"): "the column's side or diameter",
     ("d_mm", "d_x_mm"): "the effective depth",
     ("fc_MPa", "fcu_MPa"): "the concrete's strength",
 }
@@ -43,6 +43,7 @@ _AXIS = re.compile(r"(?i)^(?!M_y_kNm$)(?!.*(exp|max)).*[xy]")  # in a header tha
 _ASSUMED = {
     "column.shape": "no column shape is given, so the column was taken as square",
     "supports.kind": "no support shape is given, so it follows the slab's: four lines, or a ring",
+    "supports.corners": "the slab on a corner column was taken as held down on its supports",
     "supports.span1_mm": "no span is given, so it was taken as 0.9 of the slab's size",
     "slab.length_mm": "no slab size is given, so it was taken as the span over 0.9",
 }
@@ -124,7 +125,7 @@ class _Slabs(Reader):
         frp = "Ef_GPa" in headings or "ffu_MPa" in headings
         steel = "fy_MPa" in headings or "Es_GPa" in headings
         self.guessed = tuple(h.column.key for h in headings.values() if h.place < 0 and h.column.key)
-        self.axes = [h for h in headings.values() if h.column.kind == "moment" and not h.mapped]
+        self.axes = [h for h in headings.values() if h.column.name in MOMENTS and not h.mapped]
         self.above: dict[str, Any] = {}
         names = set()
         for line, values in zip(self.lines, self.values(), strict=True):
@@ -261,7 +262,7 @@ class _Slabs(Reader):
             if key not in self.guessed and (rows := sum(key in entry.assumed for entry in entries)):
                 found.append(f"in {'all' if rows == count else f'{rows} of the {count}'} rows {text}")
         if "position" not in self.headings:
-            moment = any(name.startswith("M_") for name in self.headings)
+            moment = any(name.startswith(("M_", "actions_M")) for name in self.headings)
             found.append("every column was taken as interior" + ", with no moment" * (not moment))
         if any(entry.given.concrete.fcu_MPa for entry in entries):
             found.append("a cylinder strength that is not given was taken as 0.8 of the cube strength")

@@ -23,6 +23,8 @@ class CaseRow(TypedDict, total=False):
     deflection_mm: Number
     bar_microstrain: Number
     load_factor: Number
+    Mx_kNm: Number
+    My_kNm: Number
     rotation_mrad: Number
     cone_angle_deg: Number
     stiffness_kN_per_mm: Number

@@ -97,6 +97,7 @@ _TERMS = {
         "bars.band",
         *(f"bars.band.{key}" for key in ("width_mm", "count", "spacing_mm", "ratio_pct")),
     ),
+    "setback_over_d": ("column.setback_mm", "column.setback_y_mm"),
     "round": ("column.shape",),
     "edge": ("column.position",),
     "corner": (),
@@ -104,6 +105,7 @@ _TERMS = {
 }
 _SWITCHES = ("round", "edge", "corner", "continuous")
 _ADDED = (
+    "setback_over_d",
     "strengthening_ratio",
     "rho_w_fy_MPa",
     "shear_zone_over_d",

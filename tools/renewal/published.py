@@ -126,7 +126,7 @@ def _stage(study: str, name: str, renew: Callable[[str, Campaign], None]) -> Sta
 STAGES = (
     *(
         _stage(name, name, renew_study)
-        for name in ("atena2024", "hemzah2019", "strengthening", "studs", "openings")
+        for name in ("atena2024", "hemzah2019", "strengthening", "studs", "openings", "set-back")
     ),
     *(_stage(study, name, renew_equation) for study, (name, *_) in EQUATIONS.items()),
 )

@@ -1,0 +1,78 @@
+"""What a row says of a column in a building: its outline, its set-back, its hold, its bay and its moments."""
+
+import json
+from typing import Any
+
+from ...files.errors import InputError
+from ..checks.column import check_outline
+from ..outline import size_of, tidied
+from ..parts import Point
+from .columns import Values
+
+_ACTIONS = {"actions_My_kNm": ("M_kNm", "M_over_V_m"), "actions_Mx_kNm": ("M_y_kNm", "M_over_V_y_m")}
+_OF_THE_BAY = ("L1_mm", "L2_mm", "span1_mm", "span2_mm", "support_shape", "support_count")
+
+
+def derive_building(row: Values) -> None:
+    """Put these columns in the terms of the others, and refuse what contradicts them."""
+    for name, others in _ACTIONS.items():
+        if name in row:
+            _alone(row, name, others)
+            row[others[0]] = row[name]
+    if "column_outline" in row:
+        _alone(row, "column_outline", ("c_mm", "c2_mm", "column_shape", "column_diameter_mm"))
+        row["column_outline"] = corners = _corners(row["column_outline"])
+        (row["c_mm"], row["c2_mm"]), row["column_shape"] = size_of(tidied(corners)), "rectangular"
+    position = row.get("position", "interior")
+    if row.get("setback_mm") and position == "interior":
+        raise InputError("setback_mm", row["setback_mm"], "needs the position edge or corner; give that")
+    if row.get("setback_y_mm") and position != "corner":
+        raise InputError("setback_y_mm", row["setback_y_mm"], "is for a corner column; leave it empty")
+    if "bay_x_mm" in row:
+        _alone(row, "bay_x_mm", _OF_THE_BAY)
+        row["support_shape"] = "square"
+    elif "bay_y_mm" in row:
+        raise InputError("bay_x_mm", None, "is empty although bay_y_mm is given; give both")
+    if "column_holding" in row and row.get("column_rotation") == "free":
+        raise InputError("column_holding", row["column_holding"], "is for a held column; leave it empty")
+    if "column_holding" in row or row.get("column_rotation") == "held":
+        for name in (name for names in _ACTIONS.values() for name in names if row.get(name)):
+            raise InputError(name, row[name], "cannot be given for a held column, whose moments are results")
+
+
+def _alone(row: Values, name: str, others: tuple[str, ...]) -> None:
+    for other in (other for other in others if other in row):
+        raise InputError(other, row[other], f"cannot be given with {name}; empty one of the two cells")
+
+
+def _corners(text: str) -> tuple[Point, ...]:
+    """Only brackets tell a comma between x and y from a decimal one."""
+    try:
+        corners = tuple((float(x), float(y)) for x, y in json.loads(text))
+    except (TypeError, ValueError, OverflowError, RecursionError):
+        remedy = "must list the corners in mm, with decimal points, as [[-200, -200], [400, -200], [0, 400]]"
+        raise InputError("column_outline", text, remedy) from None
+    check_outline(corners, "column_outline")
+    return corners
+
+
+def add_building(row: Values, keys: dict[str, Any], assumed: list[str]) -> None:
+    if "column_outline" in row:
+        keys |= {"column.outline_mm": row["column_outline"]}
+        keys |= dict.fromkeys(("column.c1_mm", "column.c2_mm", "column.shape"))
+    if row.get("self_weight") == "yes":
+        keys["slab.self_weight"] = True
+    if row.get("position") == "corner" and "bay_x_mm" not in row and keys["supports.kind"] == "edges":
+        keys["supports.corners"] = "held"  # or it would tip off them
+        assumed.append("supports.corners")
+    if "rho_sagging_pct" in row and "h_mm" in row:
+        cover = row["h_mm"] - row["d_mm"]
+        keys |= {
+            f"second_bars.{name}": keys.get(f"bars.{name}")
+            for name in ("material", "E_GPa", "fy_MPa", "fu_MPa")
+        }
+        keys |= {
+            "second_bars.depth_mm": cover,
+            "second_bars.ratio_pct": row["rho_sagging_pct"] * row["d_mm"] / cover,
+        }
+        assumed.append("second_bars.depth_mm")
