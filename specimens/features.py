@@ -113,7 +113,7 @@ LISTED = (
     Feature(
         "setback", {"column": "setback_mm setback_y_mm"}, "a set-back", plural="set-back columns",
         shown=lambda own: f"set back {size_words(own.setback_mm or 0.0, own.setback_y_mm)}",
-        mirror=images.FREE_EDGE, in_formulas=True,
+        mirror=images.FREE_EDGE, evidence="codes", in_formulas=True,
     ),
     Feature(
         "outline", {"column": ""}, "a polygonal column", plural="columns given by an outline",

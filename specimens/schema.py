@@ -10,6 +10,8 @@ from .model_values import kind_of
 
 type Schema = dict[str, Any]
 
+# Keys that are needed unless one of these others is given.
+_EITHER = {"column.c1_mm": {"outline_mm": 1.0} | other_names("outline_mm")}
 _TYPES = {float: "number", int: "integer", bool: "boolean", str: "string"}
 
 
@@ -32,7 +34,8 @@ def _table(section: type[Section], prefix: str) -> Schema:
             )
         if field.is_required() and len(names) == 1:
             required.append(name)
-        elif field.is_required():
+        elif field.is_required() or prefix + name in _EITHER:
+            names |= _EITHER.get(prefix + name, {})
             alternatives.append({"oneOf": [{"required": [own]} for own in names]})
     rules = {key: own for key, own in (("required", required), ("allOf", alternatives)) if own}
     return {"type": "object", "properties": properties, "additionalProperties": False} | rules

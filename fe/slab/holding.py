@@ -10,7 +10,7 @@ from ..core.stepping import WINDOW, Stepper
 from .model import Model
 from .pace import Pace
 
-AT_REST = 1e-7  # the kinetic energy over the work of the stage
+AT_REST = 1e-5  # the kinetic energy over the work of the stage; single precision can stall below this
 CALM_WINDOWS = 3  # a swinging slab stands still for a moment too
 MOST_DAMPING = 0.02  # in a step; more would make the steps unstable
 LONGEST_WAIT = 30  # times the time in which the load is applied
@@ -20,13 +20,14 @@ def apply_and_hold(model: Model, stepper: Stepper, stage: Stage, pace: Pace) -> 
     """Stretch the paths that join, too. Return whether the slab came to rest.
 
     Damping follows the frequency of the motion that is left, so that it dies out as quickly as it can.
+    Rounding raises that as the motion fades, so it is at most the frequency of the shape that the load gives.
     """
     mesh, grid = model.setup.mesh, model.grid
     pattern = model.embedding.weighted_rise(pattern_of(mesh, stage.load)).toarray()[0, grid.owned]
     forces = (1000 * stage.until_kN / mesh.copies * pattern).astype(model.u.array.dtype)
     before = np.zeros_like(forces) if stepper.held is None else stepper.held
     stepper.held = held = before.copy()
-    joined = model.join(stage)
+    joined, start = model.join(stage), model.u.array[: len(forces)].copy()
 
     def apply(share: float) -> None:
         np.add(before, share * forces, held)
@@ -44,5 +45,9 @@ def apply_and_hold(model: Model, stepper: Stepper, stage: Stage, pace: Pace) -> 
         calm = calm + 1 if window >= windows and kinetic <= AT_REST * work else 0
         if calm == CALM_WINDOWS:
             return True
+        shape = model.u.array[: len(forces)] - start
+        squared = min(
+            squared, 2 * work / max(grid.total(np.array([shape @ (stepper.mass @ shape)], float))[0], 1e-30)
+        )
         damping = min(2 * math.sqrt(squared), MOST_DAMPING) if squared > 0 else damping
     return False

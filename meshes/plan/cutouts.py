@@ -15,6 +15,7 @@ from .grading import Grading, edge_size_mm
 from .quads import COLUMN, Numbers, Quads
 
 THINNEST = 0.4  # cells; concrete that is thinner than this beside an opening goes with the opening
+CRUMB = 4.0  # cells; so does a piece with a smaller area than these
 MERGE = 0.3  # cells; points that lie closer together become one
 GROWTH = 0.6  # of new edges, for each mm from an opening
 ROUND_SIDES = 2.5  # for each cell in the depth: 16 sides on the default mesh, unless the circle is small
@@ -51,7 +52,9 @@ def _without_slivers(zone: shapely.Geometry, holes: shapely.Geometry, cell_mm: f
     missed = shapely.get_parts(concrete.difference(concrete.buffer(-radius).buffer(1.02 * radius)))
     long = shapely.minimum_bounding_radius(missed) > 1.5 * radius
     slivers = shapely.convex_hull(missed[long & shapely.dwithin(missed, holes, 1e-3)])
-    return shapely.union_all([holes, *map(_swollen, slivers)])
+    pieces = shapely.get_parts(concrete)
+    crumbs = pieces[(shapely.area(pieces) < CRUMB * cell_mm**2) & (len(pieces) > 1)]
+    return shapely.union_all([holes, *map(_swollen, (*slivers, *crumbs))])
 
 
 class Cutouts:

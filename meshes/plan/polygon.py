@@ -4,6 +4,7 @@ The rings follow every side, so a re-entrant corner has the cells of a face. Gms
 the far slab, and any notch once it has become too narrow for another ring.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,6 +25,7 @@ FEWEST_ROUND = 24  # cells in a ring, as round a rectangle
 ROUNDING = 0.005  # of d: a corner that stands out less is passed over
 MITRE = 1.42  # ring widths by which a corner moves out; a sharper one than a square's is blunted
 SHRINKING = 0.6  # of its length, which a side must keep from one ring to the next
+SHAKE_MM = 0.01
 SQUARE = 0.8  # rings end once they are this share as wide as their cells are long
 
 
@@ -101,32 +103,26 @@ class _Front:
         return front, np.vstack([own.points[:round_notch], front.points[count:0:-1]])
 
 
-class _Plan:
-    def __init__(self, details: Details, mesher: Mesher) -> None:
-        self.details, self.mesher = details, mesher
-        self.cells: list[Array] = []  # (quads, 4, 2)
-        self.zones: list[int] = []
+type _Cells = Array  # (quads, 4, 2)
 
-    def add(self, zone: int, cells: Array) -> None:
-        if not len(cells) or corner_sines(cells).min() < LEAST_SINE:
-            remedy = "no sound cells fit it; leave out its sharpest corners and its narrowest notches"
-            raise InputError("column.outline_mm", None, remedy)
-        self.cells.append(cells)
-        self.zones += [zone] * len(cells)
 
-    def ring(self, zone: int, inner: _Front, outer: _Front) -> None:
-        a, b = inner.points, outer.points
-        self.add(zone, np.stack([a, b, np.roll(b, -1, axis=0), np.roll(a, -1, axis=0)], axis=1))
+def _are_sound(cells: _Cells) -> bool:
+    return bool(len(cells) and corner_sines(cells).min() >= LEAST_SINE)
 
-    def fill(self, zone: int, *loops: Array) -> None:
-        if not shapely.Polygon(loops[0], loops[1:]).is_valid:
-            self.add(zone, np.empty(0))
-        patch = patch_of(list(loops), self.mesher)
-        self.add(zone, np.concatenate([*loops, patch.inner_mm])[patch.corners])
 
-    def quads(self) -> Quads:
-        points, corners = np.unique(np.concatenate(self.cells).reshape(-1, 2), axis=0, return_inverse=True)
-        return Quads.of(points, corners.reshape(-1, 4), np.array(self.zones))
+def _ring(inner: _Front, outer: _Front) -> _Cells:
+    a, b = inner.points, outer.points
+    return np.stack([a, b, np.roll(b, -1, axis=0), np.roll(a, -1, axis=0)], axis=1)
+
+
+def _filled(mesher: Mesher, *loops: Array) -> _Cells:
+    """None if Gmsh finds none."""
+    if not shapely.Polygon(loops[0], loops[1:]).is_valid:
+        return np.empty((0, 4, 2))
+    # Gmsh settles a tie between equal cells by their addresses in memory, and a regular outline is all ties.
+    chance = np.random.default_rng(0)
+    patch = patch_of([loop + chance.uniform(-SHAKE_MM, SHAKE_MM, loop.shape) for loop in loops], mesher)
+    return np.concatenate([*loops, patch.inner_mm])[patch.corners]
 
 
 def _face(details: Details, grading: Grading) -> _Front:
@@ -148,19 +144,21 @@ def _rim(details: Details, grading: Grading, front: _Front) -> _Front:
     return _Front.of(corners, sides.lengths / np.maximum(sizes, front.cell_mm))
 
 
-def polygon_quads(details: Details, grading: Grading, mesher: Mesher) -> Quads:
-    plan, face, slab = _Plan(details, mesher), _face(details, grading), regions_of(details).slab
-    front, depth = face, shapely.Polygon(face.corners).area / face.lengths.sum()
-    for width in depth * np.diff(
-        Rings.over(depth, grading.face_mm, FAR_GROWTH / grading.plan).ends, prepend=0
-    ):
-        if not front.can_become(inner := front.moved(-width)):
+def _column(face: _Front, grading: Grading, mesher: Mesher) -> list[_Cells]:
+    """Rings inwards, and the core. Where that is too slender for sound cells, it takes the last rings too."""
+    fronts, depth = [face], shapely.Polygon(face.corners).area / face.lengths.sum()
+    rings = Rings.over(depth, grading.face_mm, FAR_GROWTH / grading.plan)
+    for width in depth * np.diff(rings.ends, prepend=0):
+        if not fronts[-1].can_become(inner := fronts[-1].moved(-width)):
             break
-        plan.ring(COLUMN, inner, front)
-        front = inner
-    plan.fill(COLUMN, front.points)
+        fronts.append(inner)
+    while not _are_sound(core := _filled(mesher, fronts[-1].points)) and len(fronts) > 1:
+        fronts.pop()
+    return [*(_ring(inner, outer) for outer, inner in itertools.pairwise(fronts)), core]
 
-    belt, front = grading.belts[0], face
+
+def _slab(face: _Front, details: Details, grading: Grading, mesher: Mesher) -> list[_Cells]:
+    belt, front, cells = grading.belts[0], face, []
     widths = [*(belt.reach_mm * np.diff(belt.rings.ends, prepend=0))]
     widths += [belt.size_mm * grading.far.ratio ** (ring + 0.5) for ring in range(grading.far.count)]
     for number, width in enumerate(widths):
@@ -168,11 +166,21 @@ def polygon_quads(details: Details, grading: Grading, mesher: Mesher) -> Quads:
             break
         while front.closes(width):
             front, notch = front.bridged(width)
-            plan.fill(SLAB, notch)
+            cells.append(_filled(mesher, notch))
         outer = front.moved(width)
-        if slab.distance_mm(outer.corners).max() > -outer.cell_mm / 2:
+        if regions_of(details).slab.distance_mm(outer.corners).max() > -outer.cell_mm / 2:
             break
-        plan.ring(SLAB, front, outer)
+        cells.append(_ring(front, outer))
         front = outer
-    plan.fill(SLAB, _rim(details, grading, front).points, front.points)
-    return plan.quads()
+    return [*cells, _filled(mesher, _rim(details, grading, front).points, front.points)]
+
+
+def polygon_quads(details: Details, grading: Grading, mesher: Mesher) -> Quads:
+    face = _face(details, grading)
+    column, slab = _column(face, grading, mesher), _slab(face, details, grading, mesher)
+    if not all(map(_are_sound, column + slab)):
+        remedy = "no sound cells fit it; leave out its sharpest corners and its narrowest notches"
+        raise InputError("column.outline_mm", None, remedy)
+    points, corners = np.unique(np.concatenate(column + slab).reshape(-1, 2), axis=0, return_inverse=True)
+    zones = np.repeat([COLUMN, SLAB], [sum(map(len, own)) for own in (column, slab)])
+    return Quads.of(points, corners.reshape(-1, 4), zones)

@@ -7,8 +7,10 @@ from ...files.errors import InputError
 from ..checks.column import check_outline
 from ..outline import size_of, tidied
 from ..parts import Point
+from ..spans import free_edge_of
 from .columns import Values
 
+SETBACKS = ("setback_mm", "setback_y_mm")
 _ACTIONS = {"actions_My_kNm": ("M_kNm", "M_over_V_m"), "actions_Mx_kNm": ("M_y_kNm", "M_over_V_y_m")}
 _OF_THE_BAY = ("L1_mm", "L2_mm", "span1_mm", "span2_mm", "support_shape", "support_count")
 
@@ -23,11 +25,6 @@ def derive_building(row: Values) -> None:
         _alone(row, "column_outline", ("c_mm", "c2_mm", "column_shape", "column_diameter_mm"))
         row["column_outline"] = corners = _corners(row["column_outline"])
         (row["c_mm"], row["c2_mm"]), row["column_shape"] = size_of(tidied(corners)), "rectangular"
-    position = row.get("position", "interior")
-    if row.get("setback_mm") and position == "interior":
-        raise InputError("setback_mm", row["setback_mm"], "needs the position edge or corner; give that")
-    if row.get("setback_y_mm") and position != "corner":
-        raise InputError("setback_y_mm", row["setback_y_mm"], "is for a corner column; leave it empty")
     if "bay_x_mm" in row:
         _alone(row, "bay_x_mm", _OF_THE_BAY)
         row["support_shape"] = "square"
@@ -60,6 +57,9 @@ def add_building(row: Values, keys: dict[str, Any], assumed: list[str]) -> None:
     if "column_outline" in row:
         keys |= {"column.outline_mm": row["column_outline"]}
         keys |= dict.fromkeys(("column.c1_mm", "column.c2_mm", "column.shape"))
+    for name, free in zip(SETBACKS, free_edge_of(row.get("position", "interior")), strict=True):
+        if free and name in row:
+            keys[f"column.{name}"] = row[name]
     if row.get("self_weight") == "yes":
         keys["slab.self_weight"] = True
     if row.get("position") == "corner" and "bay_x_mm" not in row and keys["supports.kind"] == "edges":

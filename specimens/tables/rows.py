@@ -17,9 +17,9 @@ from typing import Any
 
 from ...files.errors import InputError
 from ..checks.limits import LIMITS
-from ..spans import usual_supports
+from ..spans import free_edge_of, usual_supports
 from ..unchecked import BLANK, unchecked
-from .building_columns import add_building, derive_building
+from .building_columns import SETBACKS, add_building, derive_building
 from .columns import SLAB_COLUMNS, Values
 from .derived_sizes import SECOND_SIZE, derive_column, derive_slab
 from .entry import Entry
@@ -35,7 +35,7 @@ NARROWER = "must exceed the column's side"
 _AS_THEY_ARE = {
     *("position", "h_mm", "d_mm", "c_mm", "fc_MPa", "dg_mm", "Ec_GPa", "material", "rho_pct", "rho_y_pct"),
     *("bar_diameter_mm", "bar_diameter_y_mm", "ffu_MPa", "support_width_mm"),
-    *("setback_mm", "setback_y_mm", "column_rotation", "column_holding", "bay_x_mm", "bay_y_mm"),
+    *("column_rotation", "column_holding", "bay_x_mm", "bay_y_mm"),
 }
 _KEYS = {c.name: c.key for c in SLAB_COLUMNS if c.name in _AS_THEY_ARE or c.key.startswith("measured")}
 _KEYS |= {"lower_bound": "measured.lower_bound", "source": "source", "id": "id", "note": "note"}
@@ -72,6 +72,9 @@ def _misgivings(row: Values) -> Iterator[str]:
     depths = min(row["c_mm"], row.get("c2_mm", math.inf)) / row["d_mm"]
     if depths > WIDEST_COLUMN_PER_D and "span1_mm" not in row and "L1_mm" not in row:
         yield f"the column is {depths:.3g} times d wide; check that this is not the size of the supports"
+    for name, free in zip(SETBACKS, free_edge_of(row.get("position", "interior")), strict=True):
+        if row.get(name) and not free:
+            yield f"{name} is left out, as the column's position gives it no free edge that way"
     if "bars_differ" in row:
         yield "the bars along y differ, but give no ratio, so they are taken as those along x; give rho_y_pct"
 

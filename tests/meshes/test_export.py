@@ -184,7 +184,10 @@ def test_the_load_acts_at_its_eccentricity_and_bearings_read_their_own_place(dec
     assert weights.sum() == pytest.approx(1)
     for axis in (0, 1):
         if not deck.find("NSET", NSET=f"SYMMETRY_{'XY'[axis]}"):
-            assert weights @ points[:, axis] == pytest.approx(deck.details.eccentricity_mm[axis], abs=0.01)
+            centroid = np.mean(deck.details.column_box_mm, axis=0)[axis]  # each example is a rectangle
+            assert weights @ points[:, axis] - centroid == pytest.approx(
+                deck.details.eccentricity_mm[axis], abs=0.01
+            )
     reach = deck.details.reach_mm
     for _, points, _, weights in deck.springs("SUPPORTS"):
         assert weights.sum() == pytest.approx(1)

@@ -86,7 +86,11 @@ def test_a_load_alone_leaves_the_eccentricity_and_a_moment_of_zero_is_no_assumpt
             },
             "actions.My_kNm = 30.0: .*stub",
         ),
-        (EDGE, {"actions.Mx_kNm": 30}, "actions.Mx_kNm = 30.0: .*is not supported with column.position"),
+        (
+            EDGE,
+            {"column.rotation": "held", "column.eccentricity_mm": None, "actions.Mx_kNm": 30},
+            "actions.Mx_kNm = 30.0: .*held column",
+        ),
     ],
 )
 def test_bad_actions_are_refused_by_their_own_keys(slab, changes, message):

@@ -163,18 +163,14 @@ SHEET = "strengthening.form=sheet strengthening.width_mm= strengthening.offsets_
     ("example", "changes", "key", "other"),
     [
         ("steel", "column.position=edge", "column.position", 'slab.shape = "circular"'),
-        ("edge", "column.shape=circular", "column.position", 'column.shape = "circular"'),
         ("corner", "column.kind=plate", "column.position", 'column.kind = "plate"'),
         ("edge", "supports.kind=one-way supports.span2_mm=", "column.position", 'supports.kind = "one-way"'),
         ("corner", "supports.corners=free", "column.position", "corners free to lift"),
         ("moment", "column.kind=pad", "column.eccentricity_mm", 'column.kind = "pad"'),
-        ("edge", "column.eccentricity_y_mm=100", "column.eccentricity_y_mm", 'column.position = "edge"'),
         ("steel", "supports.kind=edges", "supports.kind", 'slab.shape = "circular"'),
         ("steel", "supports.kind=one-way", "supports.kind", 'slab.shape = "circular"'),
         ("octagon", "supports.rotation=fixed", "supports.rotation", 'supports.kind = "bearings"'),
         ("octagon", "supports.in_plane_kN_per_mm_per_m=9", "supports.in_plane", 'supports.kind = "bearings"'),
-        ("moment", "supports.rotation=continuous", "supports.rotation", "column.eccentricity_mm = 150"),
-        ("edge", "supports.rotation=continuous", "supports.rotation", 'column.position = "edge"'),
         ("strengthened", "column.position=edge", "strengthening", 'column.position = "edge"'),
         ("strengthened", "column.eccentricity_y_mm=50", "strengthening", "column.eccentricity_y_mm = 50"),
         ("strengthened", f"{SHEET} column.far_stub_mm=90", "strengthening.form", "column.far_stub_mm = 90"),
@@ -260,13 +256,13 @@ REQUIRED = {
 
 
 def test_every_number_has_a_range():
-    checked_otherwise = {"format_version", "supports.points_mm", "measured.curve"}
+    checked_otherwise = {"format_version", "supports.points_mm", "column.outline_mm", "measured.curve"}
     steel = with_values(EXAMPLES["two"], {"bars.material": "steel", "bars.E_GPa": 200})
     assert {key for key in NUMBERS if limit_of(steel, key) is None} == checked_otherwise
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in NUMBERS if not re.search(r"eccen|kNm|centre|point_|second.*lap", key)]
+    "key", [key for key in NUMBERS if not re.search(r"eccen|M._kNm|centre|outline|point_|second.*lap", key)]
 )
 def test_negative_values_are_refused(key):
     required = {name: value for name, value in REQUIRED.items() if key.startswith(name.rpartition(".")[0])}
