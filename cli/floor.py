@@ -24,14 +24,17 @@ def simulate_floor(name: str, table: "Table", folder: Path | None, as_json: bool
 
     check_settings(slower=settings["slower"])
     print_notes(table.notes, [table.reading])
+    if not all(entry.given.actions for entry in table.entries):
+        warn("a row with no V_Ed_kN has no load factor, and is listed last")
     floor = floor_of(Path(name).stem, table.entries, **settings)
     with ExitStack() as stack:
         place = folder or on_root(lambda: stack.enter_context(scratch_folder(shared=world() is not None)))
         results = run_study(floor, place, world(), report_case, worst_first=True)
-    for warning in results.warnings:
+    doubts = [f"{entry.id}: {text}" for entry in table.entries for text in (*entry.unread, *entry.doubts)]
+    for warning in (warnings := doubts + results.warnings):
         warn(printable(warning))
     if as_json:
-        emit_rows({"rows": results.rows, "warnings": results.warnings, "tables": tables_read(table)})
+        emit_rows({"rows": results.rows, "warnings": warnings, "tables": tables_read(table)})
     else:
         _show(results)
     if folder:

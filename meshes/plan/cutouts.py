@@ -15,7 +15,7 @@ from .grading import Grading, edge_size_mm
 from .quads import COLUMN, Numbers, Quads
 
 THINNEST = 0.4  # cells; concrete that is thinner than this beside an opening goes with the opening
-CRUMB = 4.0  # cells; so does a piece with a smaller area than these
+CRUMB = 4.0  # cells; so does a piece with a smaller area
 MERGE = 0.3  # cells; points that lie closer together become one
 GROWTH = 0.6  # of new edges, for each mm from an opening
 ROUND_SIDES = 2.5  # for each cell in the depth: 16 sides on the default mesh, unless the circle is small

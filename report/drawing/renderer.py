@@ -64,7 +64,8 @@ def _half(job: Any, cells: Any) -> Any:
     grid = pv.UnstructuredGrid({pv.CellType.HEXAHEDRON: cells}, job["points"])
     grid.point_data.update({"moved": job["moved"], "strain": job["strain"]})
     if job["points"][cells, 1].min() < -1e-3:
-        grid = grid.clip("y", origin=(0, float(job["cut_mm"]), 0), invert=False)
+        # Left to itself, the clip splits neighbouring cells on different diagonals, which show as edges.
+        grid = grid.triangulate().clip("y", origin=(0, float(job["cut_mm"]), 0), invert=False)
     faces = grid.extract_surface(algorithm="dataset_surface")
     faces.points = faces.points + faces["moved"]
     return faces

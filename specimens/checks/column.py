@@ -73,3 +73,6 @@ def check_column(details: Details, known: dict[str, Any]) -> None:
                 f"from the free edge; lengthen both, or give at most {math.floor(setback + room)}"
             )
             raise InputError(key, setback, remedy)
+        if details.faces_mm[axis] > (high := details.high_mm[axis]):
+            remedy = f"runs off the slab, which ends at {'xy'[axis]} = {high:g}; centre it on x = y = 0"
+            raise InputError(OUTLINE, None, remedy)

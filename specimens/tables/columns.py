@@ -19,6 +19,7 @@ class Column:
 
     name: str
     symbols: str = ""
+    exactly: str = ""
     phrases: str = ""
     weak: str = ""
     maybe: str = ""

@@ -115,6 +115,13 @@ def tiny_by_ufl(comm=MPI.COMM_SELF):
     return tiny(comm, 0.5, backend="ufl")
 
 
+def tiny_in_a_building(comm=MPI.COMM_SELF, backend="ufl"):
+    column = {"c1_mm": 200, "position": "edge", "setback_mm": 60, "rotation": "held"}
+    keys = {"column": column, "slab.self_weight": True, "slab.length_mm": 640, "supports.span1_mm": 560}
+    specimen = slab(TINY | keys | {"slab.width_mm": 900, "supports.span2_mm": 760})
+    return punchfe.simulate(specimen, slower=0.5, comm=comm, fields=False, backend=backend).summary()
+
+
 def plate(comm=MPI.COMM_SELF):
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "plate_on_springs.py"))
     history, _ = solve(Model(example["PLATE"], example["PARAMETERS"], comm), slower=30)

@@ -37,6 +37,7 @@ PINNED_KN = {
     "studs": 1653.2,
     "two_mats": 413.6,
     "us_units": 792.6,
+    "wall_end": 520.5,
     "fixed": 557.7,
     "continuous": 394.4,
     "bonded under load": 453.7,
