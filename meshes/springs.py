@@ -67,6 +67,10 @@ def _springs(support: Support, E_MPa: float, embedding: Embedding) -> Springs:
     else:
         arms = depths - h / 2
         profile = arms / (arms @ arms) if support.direction == "turning" else np.full(count, 1 / count)
+        if support.bars_at_mm is not None:  # cracked concrete could not hand their pull to the bars
+            shares = arms[arms > 0] / arms[arms > 0].sum()
+            depths = np.r_[support.bars_at_mm, depths[arms > 0]]
+            profile = np.r_[-1.0, shares] / (shares @ depths[1:] - depths[0])
         weights, outwards = (
             np.tile(np.repeat(profile / 4, 4), (len(sizes), 1)),
             np.pad(pads.normals, ((0, 0), (0, 1))),

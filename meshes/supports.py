@@ -53,7 +53,11 @@ def supports_of(details: Details, grading: Grading, mirrored: tuple[bool, bool])
         supports.append(bearing("tie-downs", ties, pulls=True))
     if details.rotation != "free":
         clamp = CLAMP * h**3 / 12 / details.shear_span_mm
-        supports.append(Support("rotation", edge, clamp, "turning", pulls=True, relative=True))
+        second = details.specimen.second_bars if details.rotation == "continuous" else None
+        sagging = second.depth_mm if second and second.depth_mm < h / 2 else None
+        supports.append(
+            Support("rotation", edge, clamp, "turning", pulls=True, relative=True, bars_at_mm=sagging)
+        )
     if details.in_plane_MPa:
         supports.append(Support("in-plane", pads, details.in_plane_MPa, "spreading", pulls=True))
     if details.holding_kNm_per_mrad and not all(mirrored):

@@ -1,4 +1,4 @@
-"""What a row says of a column in a building: its outline, its set-back, its hold, its bay and its moments."""
+"""What a row says of a column in a building: its outline, its set-back, its hold and its bay."""
 
 import json
 from typing import Any
@@ -11,16 +11,12 @@ from ..spans import free_edge_of
 from .columns import Values
 
 SETBACKS = ("setback_mm", "setback_y_mm")
-_ACTIONS = {"actions_My_kNm": ("M_kNm", "M_over_V_m"), "actions_Mx_kNm": ("M_y_kNm", "M_over_V_y_m")}
+_MOMENTS = ("M_kNm", "Mx_kNm", "M_over_V_m", "M_over_V_y_m")
 _OF_THE_BAY = ("L1_mm", "L2_mm", "span1_mm", "span2_mm", "support_shape", "support_count")
 
 
 def derive_building(row: Values) -> None:
     """Put these columns in the terms of the others, and refuse what contradicts them."""
-    for name, others in _ACTIONS.items():
-        if name in row:
-            _alone(row, name, others)
-            row[others[0]] = row[name]
     if "column_outline" in row:
         _alone(row, "column_outline", ("c_mm", "c2_mm", "column_shape", "column_diameter_mm"))
         row["column_outline"] = corners = _corners(row["column_outline"])
@@ -33,7 +29,7 @@ def derive_building(row: Values) -> None:
     if "column_holding" in row and row.get("column_rotation") == "free":
         raise InputError("column_holding", row["column_holding"], "is for a held column; leave it empty")
     if "column_holding" in row or row.get("column_rotation") == "held":
-        for name in (name for names in _ACTIONS.values() for name in names if row.get(name)):
+        for name in filter(row.get, _MOMENTS):
             raise InputError(name, row[name], "cannot be given for a held column, whose moments are results")
 
 

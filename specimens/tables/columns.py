@@ -19,7 +19,6 @@ class Column:
 
     name: str
     symbols: str = ""
-    exactly: str = ""
     phrases: str = ""
     weak: str = ""
     maybe: str = ""

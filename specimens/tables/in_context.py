@@ -68,11 +68,17 @@ def _moments(grid: Grid) -> None:
     """Mx needs to know its shear force, and My without Mx may be the yield moment. Unread, they warn."""
     headings = grid.headings
     shears = {"V_test_kN", "V_Ed_kN"} & {*headings}
-    for name in ("M_kNm", "M_y_kNm"):
-        own, second = headings.get(name), name == "M_y_kNm"
-        loose = own and (own.rank == 2 or (second and not own.mapped and own.text != name))
-        if loose and (len(shears) != 1 or (second and "M_kNm" not in headings)):
+    for name in ("Mx_kNm", "M_kNm"):
+        own = headings.get(name)
+        loose = own and not own.mapped and (own.rank == 2 or name == "Mx_kNm") and not is_own_moment(own.text)
+        alone = own and name == "M_kNm" and "Mx_kNm" not in headings and re.search(r"y\b", spoken(own.text))
+        if loose and (len(shears) != 1 or alone):
             del headings[name]
+
+
+def is_own_moment(header: str) -> bool:
+    """Whether it is spelt as in a specimen file, which leaves no doubt about its axis."""
+    return bool(re.fullmatch(r"(?i)(actions\.)?M[xy]_kNm", header.strip()))
 
 
 def _bar_sizes(grid: Grid) -> None:

@@ -40,7 +40,7 @@ _AS_THEY_ARE = {
 _KEYS = {c.name: c.key for c in SLAB_COLUMNS if c.name in _AS_THEY_ARE or c.key.startswith("measured")}
 _KEYS |= {"lower_bound": "measured.lower_bound", "source": "source", "id": "id", "note": "note"}
 _AS_IN_A_FILE: dict[str, Any] = {"square": "rectangular"}
-MOMENTS = {"M_kNm": "M_over_V_m", "M_y_kNm": "M_over_V_y_m"}
+_MOMENTS = {"M_kNm": "M_over_V_m", "Mx_kNm": "M_over_V_y_m"}
 
 
 def entry_of(
@@ -88,7 +88,7 @@ def _normalised(values: Values) -> Values:
     if "fc_MPa" not in row and "fcu_MPa" not in row:
         raise InputError("fc_MPa", None, "is empty; give it, or the cube strength fcu_MPa")
     row["material"] = _material(row)
-    for moment, eccentricity in MOMENTS.items():
+    for moment, eccentricity in _MOMENTS.items():
         if row.get(moment) and eccentricity not in row:
             if not (shear_kN := row.get("V_test_kN") or row.get("V_Ed_kN")):
                 raise InputError(moment, row[moment], "needs its shear force; give V_Ed_kN or V_test_kN")

@@ -17,11 +17,11 @@ from .entry import Entry
 from .feature_words import SIGNS
 from .grid import open_sheet
 from .header_row import Heading
-from .in_context import read_in_context
+from .in_context import is_own_moment, read_in_context
 from .mapping import code_of
 from .problems import Fix, Problem, settled, some_rows
 from .reader import Reader
-from .rows import MOMENTS, NARROWER, entry_of
+from .rows import NARROWER, entry_of
 from .unread import Unread, features_hinted, row_warnings
 from .vocabulary import Vocabulary
 
@@ -39,7 +39,11 @@ _WANTED = {
     ("h_mm",): "the slab's thickness",
 }
 _ZERO_IS_EMPTY = {"c2_mm", "L2_mm", "span2_mm", "bar_spacing_y_mm", "bar_diameter_y_mm", *ROUND_SIZES}
-_AXIS = re.compile(r"(?i)^(?!M_y_kNm$)(?!.*(exp|max)).*[xy]")  # in a header that is not our own name
+_AXIS = re.compile(r"(?i)^(?!.*(exp|max)).*[xy]")
+_EACH_WAY = (
+    *(("c_mm", "c2_mm"), ("L1_mm", "L2_mm"), ("span1_mm", "span2_mm"), ("bay_x_mm", "bay_y_mm")),
+    ("rho_x_pct", "rho_y_pct"),
+)
 _ASSUMED = {
     "column.shape": "no column shape is given, so the column was taken as square",
     "supports.kind": "no support shape is given, so it follows the slab's: four lines, or a ring",
@@ -125,7 +129,11 @@ class _Slabs(Reader):
         frp = "Ef_GPa" in headings or "ffu_MPa" in headings
         steel = "fy_MPa" in headings or "Es_GPa" in headings
         self.guessed = tuple(h.column.key for h in headings.values() if h.place < 0 and h.column.key)
-        self.axes = [h for h in headings.values() if h.column.name in MOMENTS and not h.mapped]
+        self.axes = [
+            h
+            for h in headings.values()
+            if h.column.kind == "moment" and not (h.mapped or is_own_moment(h.text))
+        ]
         self.above: dict[str, Any] = {}
         names = set()
         for line, values in zip(self.lines, self.values(), strict=True):
@@ -183,12 +191,14 @@ class _Slabs(Reader):
     def _axis_doubt(self, values: dict[str, Any]) -> tuple[str, ...]:
         """Mx turns about x in some tables and bends along x in others. A symmetric slab does not mind."""
         given = [h for h in self.axes if values.get(h.column.name) and _AXIS.search(h.text)]
-        square = values.get("c2_mm") in (None, values.get("c_mm"))
-        if not given or (square and values.get("position", "interior") == "interior"):
+        square = all(values.get(second) in (None, values.get(first)) for first, second in _EACH_WAY)
+        if not given or (
+            square and "column_outline" not in values and values.get("position", "interior") == "interior"
+        ):
             return ()
         options = argument("columns", [self.header.fix(h.column, h.place).text for h in self.axes])
-        text = f"{given[0].text!r} is taken as moving the load along its axis, but may turn about it"
-        return (f"{text}; confirm that with {options}, or map M_kNm and M_y_kNm the other way round",)
+        text = f"{given[0].text!r} is taken as turning about its axis, but may bend along it"
+        return (f"{text}; confirm that with {options}, or map M_kNm and Mx_kNm the other way round",)
 
     def _is_harmless(self, heading: Heading, cell: Cell, values: dict[str, Any]) -> bool:
         """Whether a cell that is no number in range has a meaning all the same, or is not needed."""
@@ -262,7 +272,7 @@ class _Slabs(Reader):
             if key not in self.guessed and (rows := sum(key in entry.assumed for entry in entries)):
                 found.append(f"in {'all' if rows == count else f'{rows} of the {count}'} rows {text}")
         if "position" not in self.headings:
-            moment = any(name.startswith(("M_", "actions_M")) for name in self.headings)
+            moment = any(name.startswith(("M_", "Mx_")) for name in self.headings)
             found.append("every column was taken as interior" + ", with no moment" * (not moment))
         if any(entry.given.concrete.fcu_MPa for entry in entries):
             found.append("a cylinder strength that is not given was taken as 0.8 of the cube strength")

@@ -113,9 +113,6 @@ class Vocabulary:
 
     def _find(self, text: str) -> Match | None:
         """Return the column that a header surely means."""
-        for column in self.columns.values():
-            if column.exactly and column.exactly.casefold() == text.strip().casefold():
-                return Match(column, column.unit, 0)
         names = readings(text)
         return next(filter(None, (self._match(name, text) for name in names)), None) or self._by_pattern(
             names

@@ -124,11 +124,13 @@ def test_moments_in_two_directions_are_read(read, names):
 
 def test_the_axis_of_a_moment_is_asked_for_where_it_matters(read):
     text = "c1,c2,d,fc,fy,rho,VEd,Mx (kNm),My (kNm)\n300,600,200,36,500,0.9,500,150,0"
-    assert "may turn about it" in read(text).entries[0].unread[0]
-    [entry] = read(text, "M_y_kNm=Mx (kNm)", "M_kNm=My (kNm)").entries
+    [entry] = read(text).entries
+    assert entry.connection.eccentricity_y_mm == 300 and "may bend along it" in entry.unread[0]
+    assert read(text.replace(" (kNm)", "_kNm")).entries[0].unread == ()  # the names of a specimen file
+    [entry] = read(text, "M_kNm=Mx (kNm)", "Mx_kNm=My (kNm)").entries
     assert (entry.connection.eccentricity_mm, entry.connection.eccentricity_y_mm, entry.unread) == (
-        0,
         300,
+        0,
         (),
     )
 
