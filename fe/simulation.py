@@ -31,12 +31,16 @@ from .solving import solve
 from .verdict.advice import Remedies, advice_of, remedies_of
 from .verdict.checks import checks_of
 from .verdict.cone import cone_of
-from .verdict.failure import failure_mode
+from .verdict.failure import failure_mode, span_yields
 from .verdict.stiffness import is_affordable, post_cracking_stiffness, stiffness_of
 from .verdict.zone import failure_zone
 from .version import law_key, model_version
 
 NEVER_BONDED = "the slab failed below strengthening.bonded_at_kN, so the FRP was never bonded"
+SPAN_YIELDS = (
+    "the bay's sagging bars yield before the peak, so the load rests on its span, where the cells are large; "
+    "such loads have been up to a quarter off that of yield lines"
+)
 
 
 def simulate(
@@ -155,7 +159,7 @@ def _result(
         trusted=not advice,
         checks=checks,
         advice=advice,
-        warnings=() if bonded else (NEVER_BONDED,),
+        warnings=(NEVER_BONDED,) * (not bonded) + (SPAN_YIELDS,) * span_yields(model, history.peak),
         defaults={},
         settings=settings,
         dofs=model.dofs,

@@ -16,6 +16,7 @@ SUPPORT = (
     "The slab failed at a support, not at the column. Widen supports.width_mm, lengthen the overhang or "
     "anchor the bars."
 )
+MIDSPAN = "The bay failed in its span, not at the column. Check its sagging bars, [second_bars]."
 SPLIT = (
     "The drop panel split off before the largest load, and what a broken panel carries depends on the mesh. "
     "Read its strength at the first knee of the curve, or hold it on with [drop_panel.ties]."
@@ -94,7 +95,7 @@ def advice_of(
             f"No failure was identified: the load dropped, but no crack or bar explains it. {remedy}"
         )
     advice += (
-        [SUPPORT] * (mode == "support")
+        [MIDSPAN if model.setup.jack.against else SUPPORT] * (mode == "support")
         + [SPLIT] * peaks_after_splitting(model, history)
         + [CRACKING] * cracking
     )

@@ -23,24 +23,30 @@ NEARLY_BROKEN, NEARLY_BROKEN_IN_CONE = 0.7, 0.95  # of the rupture strain, at th
 BROKEN = 0.1  # the share of the bars, or of the bonded FRP, that must be lost to explain a drop
 
 
-def _share_of_paths(model: Model, name: str, marked: np.ndarray) -> float:
-    """The share of one direction's main paths within the supports that have a marked element."""
+def _share_of_paths(model: Model, name: str, marked: np.ndarray, main: bool = True) -> float:
+    """The share of one direction's main paths, or others, within the supports that have a marked element."""
     chains, reach_mm = model.chains[name], model.setup.regions.reach_mm
     hit = np.bincount(chains.path_of_node[chains.segments], marked, len(chains.paths)) > 0
     shares = [0.0]
     for axis, across in ((0, 1), (1, 0)):
         counted = [
-            p.main and p.axis == axis and abs(p.nodes_mm[0, across]) < reach_mm[across] for p in chains.paths
+            p.main == main and p.axis == axis and abs(p.nodes_mm[0, across]) < reach_mm[across]
+            for p in chains.paths
         ]
         if any(counted):
             shares.append(hit[np.array(counted)].mean())
     return float(max(shares))
 
 
-def yielded_share(model: Model, state: Whole) -> float:
+def yielded_share(model: Model, state: Whole, main: bool = True) -> float:
     if "bars" not in model.chains:
         return 0.0
-    return _share_of_paths(model, "bars", state.points["bars"]["plastic_strain"] > YIELDED_STRAIN)
+    return _share_of_paths(model, "bars", state.points["bars"]["plastic_strain"] > YIELDED_STRAIN, main)
+
+
+def span_yields(model: Model, state: Whole) -> bool:
+    """Whether a bay's sagging bars do."""
+    return model.setup.jack.against is not None and yielded_share(model, state, main=False) >= LEAST_YIELD
 
 
 def _ruptured(model: Model, name: str, state: Whole, within: float) -> float:
@@ -115,7 +121,7 @@ def failure_mode(model: Model, history: History) -> FailureMode:
     if history.ending == "split":
         return "panel-splitting"
     shearing, load = Shearing.of(model, history), history.curve.load_kN
-    near, bent = shearing.near, yielded_share(model, final) >= LEAST_YIELD
+    near, bent = shearing.near, yielded_share(model, final) >= LEAST_YIELD or span_yields(model, final)
     # Legs, or a free edge, can make punching so gentle that the run ends before the load has dropped.
     sinking = load[-1] < SUNK * load[history.peak_index] and near > 2 * SHEARED
     if history.ending != "drop" and not sinking:

@@ -136,6 +136,19 @@ def test_stiffer_storeys_attract_more_moment_up_to_the_rigid_holds(run):
     assert 0 < soft < 1 and 20 < stiff < very == arm_mm("rotation", "held")
 
 
+def test_a_bay_with_light_sagging_bars_folds_and_says_so(rigs):
+    keys = (
+        SAGGING
+        | BAY
+        | {"second_bars.spacing_mm": 150, "column.position": "edge", "column.eccentricity_mm": 50}
+    )
+    result = punchfe.simulate(rigs.slab(keys), mesh="coarse", fields=False)
+    # The fold at midspan: As fy z over the bay's width, against the load's lever from the column.
+    fold_kN = 78.5 / 150 * 500 * 113 * 3400 / (700 - 50) / 1000
+    assert result.failure_mode == "flexure" and result.V_kN == pytest.approx(fold_kN, rel=0.1)
+    assert any("sagging bars yield" in line for line in result.warnings)
+
+
 def test_the_weight_is_reported_and_is_part_of_a_bays_load(run):
     light, heavy = (run(BAY | {"slab.self_weight": own}) for own in (False, True))
     assert (light.self_weight_kN, heavy.self_weight_kN) == (None, pytest.approx(25 * 3 * 3.4 * 0.15))
