@@ -121,7 +121,8 @@ class Support:
     pulls: bool = False
     relative: bool = False  # the stiffness is a multiple of the concrete's modulus
     grips: bool = False  # pads hold the tension half of the depth; those that pull hold all of it
-    bars_at_mm: float | None = None  # against turning, pads pull at this z, where bars can take the force
+    # Against turning, pads pull at the z of the bars along x or y: cracked concrete could not pass that on.
+    bars_at_mm: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -65,18 +65,23 @@ def _springs(support: Support, E_MPa: float, embedding: Embedding) -> Springs:
         operator = force + (embedding.mean_along(whole, UP) - middles)
         sizes = sizes * pads.widths_mm
     else:
-        arms = depths - h / 2
-        profile = arms / (arms @ arms) if support.direction == "turning" else np.full(count, 1 / count)
-        if support.bars_at_mm is not None:  # cracked concrete could not hand their pull to the bars
-            shares = arms[arms > 0] / arms[arms > 0].sum()
-            depths = np.r_[support.bars_at_mm, depths[arms > 0]]
-            profile = np.r_[-1.0, shares] / (shares @ depths[1:] - depths[0])
-        weights, outwards = (
-            np.tile(np.repeat(profile / 4, 4), (len(sizes), 1)),
-            np.pad(pads.normals, ((0, 0), (0, 1))),
-        )
-        operator = embedding.mean_along(_footprints(pads, depths, 2), outwards, weights)
+        points, weights = _across_edge(support, pads, depths, h)
+        operator = embedding.mean_along(points, np.pad(pads.normals, ((0, 0), (0, 1))), weights)
     return Springs(support.name, operator, stiffness * sizes, support.pulls, upright)
+
+
+def _across_edge(support: Support, pads: Pads, depths_mm: Array, h_mm: float) -> tuple[Array, Array]:
+    """Points in each pad, and the weights with which their movement outwards gives its spread or its turn."""
+    arms = depths_mm - h_mm / 2
+    if not support.bars_at_mm:
+        profile = (
+            arms / (arms @ arms) if support.direction == "turning" else np.full(len(arms), 1 / len(arms))
+        )
+        return _footprints(pads, depths_mm, 2), np.tile(np.repeat(profile / 4, 4), (len(pads.shares), 1))
+    pressed, shares = depths_mm[arms > 0], arms[arms > 0] / arms[arms > 0].sum()
+    points, bars_mm = _footprints(pads, np.r_[0.0, pressed], 2), pads.normals**2 @ support.bars_at_mm
+    points[:, :4, 2] = bars_mm[:, None]
+    return points, np.outer(1 / (shares @ pressed - bars_mm), np.repeat(np.r_[-1.0, shares] / 4, 4))
 
 
 def _hold(name: str, area: Area, stiffness: float, E_MPa: float, embedding: Embedding) -> Springs:

@@ -53,8 +53,9 @@ def supports_of(details: Details, grading: Grading, mirrored: tuple[bool, bool])
         supports.append(bearing("tie-downs", ties, pulls=True))
     if details.rotation != "free":
         clamp = CLAMP * h**3 / 12 / details.shear_span_mm
-        second = details.specimen.second_bars if details.rotation == "continuous" else None
-        sagging = second.depth_mm if second and second.depth_mm < h / 2 else None
+        bottom = (layer.depth_mm for layer in details.layers if layer.mat == "second_bars")
+        sagging = tuple(bottom) if details.rotation == "continuous" else ()
+        sagging = sagging if max(sagging, default=h) < h / 2 else ()
         supports.append(
             Support("rotation", edge, clamp, "turning", pulls=True, relative=True, bars_at_mm=sagging)
         )
