@@ -37,10 +37,7 @@ from .verdict.zone import failure_zone
 from .version import law_key, model_version
 
 NEVER_BONDED = "the slab failed below strengthening.bonded_at_kN, so the FRP was never bonded"
-SPAN_YIELDS = (
-    "the bay's sagging bars yield before the peak, so the load rests on its span, where the cells are large; "
-    "such loads have been up to a quarter off that of yield lines"
-)
+SPAN_YIELDS = "the bay's sagging bars yield before the peak, so the span may be what limits the load"
 
 
 def simulate(

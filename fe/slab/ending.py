@@ -84,7 +84,7 @@ class Watch:
         if stroke_mm < FIRST_DROP * self.span_mm or load >= self._dropped():
             self.held_mm = stroke_mm
 
-    def ending(self, lift_mm: float, parted_mm: float = 0.0) -> Ending | None:
+    def ending(self, lift_mm: float, parted_mm: float = 0.0, sagging: float = 0.0) -> Ending | None:
         stroke, load, peak = self.strokes[-1], self.loads[-1], self.loads[self.peak]
         if lift_mm > max(TIPPED_GAP * self.span_mm, self.lever * stroke):
             return "tipped"
@@ -98,7 +98,8 @@ class Watch:
             return "drop"
         earlier = max(self.loads[: np.searchsorted(self.strokes, PLATEAU_FROM * stroke) + 1])
         level = min(earlier, load) > PLATEAU * peak and stroke > FIRST_PLATEAU * self.span_mm
-        return "plateau" if level and self.strains[-1] > PLATEAU_BEYOND * self.yield_microstrain else None
+        yielded = max(self.strains[-1] / self.yield_microstrain, sagging) > PLATEAU_BEYOND
+        return "plateau" if level and yielded else None
 
     def _dropped(self) -> float:
         """The load that counts as a drop. A lightly reinforced slab dips as it first cracks, and rebounds."""

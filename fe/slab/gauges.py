@@ -28,6 +28,7 @@ class Reading:
     slip_mm: float  # the largest of any bar
     lift_mm: float  # the widest gap at a bearing
     parted_mm: float  # a drop panel from the slab
+    sagging: float  # the largest strain of a bay's bottom bars, over their yield strain
     held_Nmm: Array  # the moments that hold the column, by which the load moves along x and along y
     own: Array  # the specimen's gauges
 
@@ -46,6 +47,7 @@ class Gauges:
         self._splits = np.cumsum([len(group) for group in groups])
         rows = sparse.csr_array(sparse.vstack([row for group in groups for row in group]))
         self._operator = rows[:, model.grid.owned]
+        self._sagging = _per_yield_strain(model)
         # A bar's gauge reads its element, which knows when it was put in.
         self._elements = [
             (self._splits[2] + number, *_nearest_element(model, number, own))
@@ -55,9 +57,11 @@ class Gauges:
 
     def read(self) -> Reading:
         model, comm = self._model, self._model.grid.comm
-        largest = np.zeros((2, comm.size))
+        largest = np.zeros((3, comm.size))
         if "bars" in model.chains:
             largest[0, comm.rank] = np.abs(model.points["bars bond"].strain()).max(initial=0.0)
+        if self._sagging is not None:
+            largest[2, comm.rank] = (self._sagging * model.points["bars"].strain()).max(initial=0.0)
         largest[1, comm.rank] = max(-part.strain().min(initial=0.0) for part in model.bearings)
         read = self._operator @ model.u.array[: len(model.grid.owned)]
         for row, kind, element in self._elements:
@@ -65,15 +69,24 @@ class Gauges:
             read[row] = 1e6 * part.strain()[part.numbers == element].sum()
         totals = model.grid.total(np.concatenate([read, largest.ravel()]))
         (deflection, parted, *held), bars, slopes, own, by_rank = np.split(totals, self._splits)
-        slip, lift = by_rank.reshape(2, -1).max(axis=1)
+        slip, lift, sagging = by_rank.reshape(3, -1).max(axis=1)
         microstrain, mrad = 1e6 * max(bars, default=0.0), 1e3 * slopes.max(initial=0.0)
-        return Reading(deflection, microstrain, mrad, slip, lift, parted, np.array(held), own)
+        return Reading(deflection, microstrain, mrad, slip, lift, parted, sagging, np.array(held), own)
 
 
 def _parting(model: Model) -> sparse.csr_array:
     row = np.zeros((1, model.embedding.unknowns))
     row[0, NODE * np.arange(len(model.mesh.points_mm)) + 2] = parting_weights(model.setup)
     return sparse.csr_array(row)
+
+
+def _per_yield_strain(model: Model) -> Array | None:
+    """For this rank's bar elements in a bay; zero for those of the main mat."""
+    if model.setup.jack.against is None or "bars" not in model.chains:
+        return None
+    bars = model.chains["bars"]
+    of_paths = np.array([0.0 if own.main else own.law.E_MPa / own.law.fy_MPa for own in bars.paths])
+    return of_paths[bars.path_of_node[bars.segments]][model.points["bars"].numbers]
 
 
 def _holding(model: Model) -> list[sparse.csr_array]:

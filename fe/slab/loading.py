@@ -129,7 +129,7 @@ class Loading:
         if self._progress:
             done = 1 - 0.5 ** (len(self.looks) + stroke / (stroke + pace.run_up_mm))
             self._progress(min(done, 0.99), load * self._to_kN, read.deflection_mm)
-        return watch.ending(read.lift_mm, read.parted_mm)
+        return watch.ending(read.lift_mm, read.parted_mm, read.sagging)
 
     def curve(self) -> tuple[Curve, int]:
         """With the row of its peak."""

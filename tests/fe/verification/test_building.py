@@ -136,15 +136,21 @@ def test_stiffer_storeys_attract_more_moment_up_to_the_rigid_holds(run):
     assert 0 < soft < 1 and 20 < stiff < very == arm_mm("rotation", "held")
 
 
+def test_a_bays_load_does_not_hang_on_which_layer_holds_its_sagging_bars(run):
+    edge = BAY | {"column.position": "edge", "column.eccentricity_mm": 150, "second_bars.diameter_mm": 16}
+    loads = [run(edge | {"mesh.layers": layers}).V_kN for layers in (8, 11)]
+    assert loads[0] == pytest.approx(loads[1], rel=0.05)
+
+
 def test_a_bay_with_light_sagging_bars_folds_and_says_so(rigs):
     keys = (
         SAGGING
         | BAY
-        | {"second_bars.spacing_mm": 150, "column.position": "edge", "column.eccentricity_mm": 50}
+        | {"second_bars.spacing_mm": 200, "column.position": "edge", "column.eccentricity_mm": 50}
     )
     result = punchfe.simulate(rigs.slab(keys), mesh="coarse", fields=False)
     # The fold at midspan: As fy z over the bay's width, against the load's lever from the column.
-    fold_kN = 78.5 / 150 * 500 * 113 * 3400 / (700 - 50) / 1000
+    fold_kN = 78.5 / 200 * 500 * 113 * 3400 / (700 - 50) / 1000
     assert result.failure_mode == "flexure" and result.V_kN == pytest.approx(fold_kN, rel=0.1)
     assert any("sagging bars yield" in line for line in result.warnings)
 
