@@ -63,10 +63,14 @@ def _half(job: Any, cells: Any) -> Any:
         return None
     grid = pv.UnstructuredGrid({pv.CellType.HEXAHEDRON: cells}, job["points"])
     grid.point_data.update({"moved": job["moved"], "strain": job["strain"]})
-    if job["points"][cells, 1].min() < -1e-3:
-        # Left to itself, the clip splits neighbouring cells on different diagonals, which show as edges.
-        grid = grid.triangulate().clip("y", origin=(0, float(job["cut_mm"]), 0), invert=False)
     faces = grid.extract_surface(algorithm="dataset_surface")
+    if job["points"][cells, 1].min() < -1e-3:
+        # Clipping the cells themselves would split them on unlike diagonals, which show as edges.
+        saw = (0, float(job["cut_mm"]), 0)
+        faces = faces.clip("y", origin=saw, invert=False).append_polydata(grid.slice("y", origin=saw))
+        if not faces.n_points:  # a column that lies wholly before the cut
+            return None
+        faces = faces.clean(tolerance=1e-3)
     faces.points = faces.points + faces["moved"]
     return faces
 

@@ -1,6 +1,7 @@
 """Set-back, polygonal and held columns, bays and weight, against their limits and against statics."""
 
 import csv
+import json
 import math
 
 import numpy as np
@@ -67,6 +68,16 @@ def test_a_held_column_with_no_cause_to_turn_changes_nothing(run):
     whole = run({"column.rotation": "held", "mesh.symmetry": "none"})
     assert whole.V_kN == pytest.approx(free.V_kN, rel=0.02)
     assert math.hypot(whole.Mx_kNm, whole.My_kNm) < 0.005 * whole.V_kN
+
+
+def test_a_result_that_was_stored_without_its_moments_gets_them_from_its_eccentricities(run, tmp_path):
+    file = punchfe.save_result(run({"column.eccentricity_mm": -100}), tmp_path)
+    document = json.loads(file.read_text())
+    for table in (document, document["curve"]):
+        del table["Mx_kNm"], table["My_kNm"]
+    file.write_text(json.dumps(document))
+    stored = punchfe.load_result(tmp_path)
+    assert (stored.Mx_kNm, stored.My_kNm) == (0, pytest.approx(-0.1 * stored.V_kN))
 
 
 def test_mirror_images_agree_and_their_moments_are_mirrored_and_kept(run, tmp_path):
