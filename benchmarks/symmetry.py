@@ -12,6 +12,8 @@ import punchfe
 
 MOST_TIMES, MOST_MB = 5.0, 1000.0
 MOMENTS = {"column.eccentricity_mm": 150, "column.eccentricity_y_mm": 80}
+# The supports stay as far from the column as in the plain slab: a longer span takes more steps in any slab.
+SET_BACK = {"column.setback_mm": 300, "slab.length_mm": 1425, "supports.span1_mm": 1325}
 AN_L = [[-150, -150], [200, -150], [200, 0], [0, 0], [0, 200], [-150, 200]]
 CHANGES = {
     "plain": {},
@@ -19,12 +21,11 @@ CHANGES = {
     "opening off the axes": {"openings": [{"length_mm": 250, "centre_mm": [250, 250]}]},
     "two moments": MOMENTS,
     "L-shaped column": {"column.outline_mm": AN_L},
-    "set back, two moments": MOMENTS | {"column.position": "edge", "column.setback_mm": 300},
-    "set back, held corner": {
-        "column.position": "corner",
-        "column.setback_mm": 300,
-        "column.rotation": "held",
-    },
+    "set back, two moments": SET_BACK
+    | MOMENTS
+    | {"column.position": "edge"}
+    | {"slab.width_mm": 2000, "supports.span2_mm": 1800},
+    "set back, held corner": SET_BACK | {"column.position": "corner", "column.rotation": "held"},
 }
 
 if __name__ == "__main__":

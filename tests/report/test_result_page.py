@@ -223,7 +223,7 @@ def test_the_page_is_written_when_the_renderer_crashes(result, tmp_path, monkeyp
     finally:
         signal.signal(signal.SIGPIPE, before)
     assert "The renderer crashed (signal 11)" in page and "libegl1" in page
-    assert page.count("<img") == 9 and "400 kN" in page
+    assert page.count("<img") == 10 and "400 kN" in page
     assert page.count("<script") == 2 and "&lt;script&gt;" in page and "&lt;thin&gt;" in page
     assert "test/FE 1.10" in page and "38.6" in page and "concrete.dg_mm" in page
     with pytest.raises(RuntimeError, match="crashed"):

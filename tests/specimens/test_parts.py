@@ -56,7 +56,7 @@ def changed(text, specimen=SQUARE):
         ("HOLE O.centre_mm=[0,-900] O.shape=circular", "O.centre_mm", "through a support"),
         ("HOLE O.centre_mm=[600,600] supports.kind=ring", "O.centre_mm", "through a support"),
         ("HOLE O.centre_mm=[900,400] supports.count=8", "O.centre_mm", "through a support"),
-        ("HOLE O.centre_mm=[1200,0]", "O.centre_mm", "passes through a support"),
+        ("HOLE O.centre_mm=[1400,0]", "O.centre_mm", "outside the slab"),
         ("HOLE O.centre_mm=[400]", "O.centre_mm", "pair of numbers"),
         ("HOLE O.length_mm=0.2", "O.length_mm", "in metres, write 200"),
         ("HOLE O.shape=circular O.width_mm=100", "O.width_mm", "applies only"),
