@@ -66,11 +66,10 @@ def vary(base: Specimen, values: Mapping[str, Any]) -> Specimen:
             if other in values:
                 raise InputError(key, value, f"sets {other}, which is given too; keep one of the two")
     for key, ratios in _BARRED_BY.items():
-        for ratio in (
-            ratio for ratio in ratios if ratio in values and values.get(key, given_values(base).get(key))
-        ):
+        asked = next((ratio for ratio in ratios if ratio in values), None)
+        if asked and values.get(key, given_values(base).get(key)):
             raise InputError(
-                ratio, values[ratio], f"cannot be set for a slab with {key}; vary its keys instead"
+                asked, values[asked], f"cannot be set for a slab with {key}; vary its keys instead"
             )
     change = _Change(base, values)
     for step in (change.section, change.column, change.setback, change.panel, change.openings):
