@@ -17,7 +17,7 @@ from ..specimens.connection import Connection
 from .feature_variables import MEANINGS, feature_variables
 from .geometry import aspect_ratio, square_perimeter_mm
 from .inputs import STEEL_MODULUS_MPA, aggregate_mm
-from .setback import nearer_edge_first, with_least_perimeter
+from .setback import as_aci_takes_it
 
 LIMIT_CHARACTERS = 600
 _LIMIT_DEPTH = 60
@@ -196,7 +196,7 @@ class _Parser:
 def variables_of(slab: Connection) -> dict[str, float]:
     """Return those of VARIABLES that the connection gives."""
     d, (c1, c2), a = slab.d_mm, slab.column_mm, slab.shear_span_mm
-    section = with_least_perimeter(nearer_edge_first(slab), 0.5, square=True)
+    section = as_aci_takes_it(slab)
     u0, b0 = square_perimeter_mm(section, 0.0), square_perimeter_mm(section, d / 2)
     found = {
         "d_mm": d,

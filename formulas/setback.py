@@ -73,6 +73,11 @@ def with_least_perimeter(slab: Connection, distance_per_d: float, square: bool =
     return min(options, key=lambda option: length(option, distance_per_d * slab.d_mm))
 
 
+def as_aci_takes_it(slab: Connection) -> Connection:
+    """In the position of its least section with square corners, at d/2."""
+    return with_least_perimeter(nearer_edge_first(slab), 0.5, square=True)
+
+
 def on_least_section(check: Callable[[Connection], Capacity]) -> Callable[[Connection], Capacity]:
     """For a code that has the critical section of ACI 318."""
-    return lambda slab: check(with_least_perimeter(nearer_edge_first(slab), 0.5, square=True))
+    return lambda slab: check(as_aci_takes_it(slab))

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Literal, get_args
+from typing import ClassVar, Literal, get_args
 
 from ..files.errors import InputError
-from .checks.limits import LIMITS, Limit
-from .details import CYLINDER_PER_CUBE, Details, details_of
-from .features import FEATURES, features_of
+from .assumed_fields import assumed_fields
+from .checks.connection import checked_numbers
+from .details import Details, details_of
+from .features import FORMULA_PARTS, features_of
 from .legs import Legs
 from .model import Material, Position, Shape, SlabShape, Specimen, Strengthening, SupportKind
 from .outline import Box, Corners, box_of, centroid_of
@@ -28,54 +29,6 @@ _CHOICES = {
     "material": get_args(Material),
 }
 
-# A file's range of depths also serves a mat near the loaded face; the tension bars lie in the far half.
-_DEPTH, _THICKNESS = LIMITS["bars.depth_mm"], LIMITS["slab.thickness_mm"]
-DEPTH = replace(_DEPTH.usual, low=_THICKNESS.usual.low / 2).widened(_THICKNESS.low, _DEPTH.high)
-
-
-def _scaled(key: str, factor: float, *slips: tuple[str, float]) -> Limit:
-    return replace(LIMITS[key].times(factor), slips=slips)
-
-
-def _limits(material: str) -> dict[str, Limit]:
-    """The ranges of the specimen file, in the units of a connection's fields."""
-    shared = {
-        "column.c1_mm": ("c1_mm", "c2_mm"),
-        "slab.thickness_mm": ("h_mm",),
-        "slab.length_mm": ("L1_mm", "L2_mm"),
-        "supports.span1_mm": ("span1_mm", "span2_mm"),
-        "column.setback_mm": ("setback_mm", "setback_y_mm"),
-        "concrete.dg_mm": ("dg_mm",),
-        "concrete.ft_MPa": ("ft_MPa",),
-        "bars.depth_mm": ("d_far_mm",),
-        "steel.fy_MPa": ("fy_MPa", "fy_y_MPa"),
-        "frp.fu_MPa": ("ffu_MPa",),
-    }
-    # No slip of a unit makes a fraction too small or millimetres too many, so those ends are open.
-    ratio = replace(_scaled("bars.ratio_pct", 0.01, ("per cent", 0.01)), low=1e-9)
-    eccentricity = replace(LIMITS["column.eccentricity_mm"], high=1e12)
-    from_cube = LIMITS["concrete.fcu_MPa"].times(CYLINDER_PER_CUBE)
-    modulus = _scaled(f"{material}.E_GPa", 1000, ("GPa", 1000.0))
-    return {name: LIMITS[key] for key, names in shared.items() for name in names} | {
-        "d_mm": DEPTH,
-        "fc_MPa": replace(LIMITS["concrete.fc_MPa"], low=from_cube.low),
-        "eccentricity_mm": eccentricity,
-        "eccentricity_y_mm": eccentricity,
-        "Ec_MPa": _scaled("concrete.E_GPa", 1000, ("GPa", 1000.0)),
-        "rho": ratio,
-        "rho_y": ratio,
-        "rho_far": replace(ratio, narrower=None),  # a light mat, taken over nearly the whole thickness
-        "E_MPa": modulus,
-        "E_y_MPa": modulus,
-    }
-
-
-_LIMITS = {
-    material: [(name, limit, limit.usual.low, limit.usual.high) for name, limit in _limits(material).items()]
-    for material in _CHOICES["material"]
-}
-_PARTS = [own.name for own in FEATURES.values() if own.role == "part" and own.in_formulas]
-_REQUIRED = ("c1_mm", "d_mm", "fc_MPa", "eccentricity_mm", "eccentricity_y_mm", "setback_mm", "setback_y_mm")
 UNKNOWN_MOMENTS = "needs the moments of a held column; give those of a simulation as [actions] of a free one"
 
 
@@ -146,15 +99,7 @@ class Connection:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
                 raise InputError(name, getattr(self, name), f"use one of {', '.join(choices)}")
-        unusual: tuple[str, ...] = ()
-        for name, limit, low, high in _LIMITS[self.material]:
-            value = getattr(self, name)
-            if value is None:
-                if name in _REQUIRED:
-                    raise InputError(name, None, "is missing; every method needs it")
-            elif type(value) is not float or not (low <= value <= high or limit.usual.holds(value)):
-                unusual += _checked_number(name, value, limit)
-        object.__setattr__(self, "_unusual", unusual)
+        object.__setattr__(self, "_unusual", checked_numbers(self))
         if self.h_mm is not None and self.h_mm < self.d_mm:
             raise InputError("d_mm", self.d_mm, f"give a depth within the thickness of {self.h_mm:g} mm")
 
@@ -197,7 +142,7 @@ class Connection:
     @cached_property
     def features(self) -> tuple[str, ...]:
         """The names of the parts that make this more than a plain slab."""
-        return tuple(name for name in _PARTS if getattr(self, name))
+        return tuple(name for name in FORMULA_PARTS if getattr(self, name))
 
     @cached_property
     def reach_mm(self) -> tuple[float, float] | None:
@@ -245,22 +190,6 @@ class Connection:
         """An interior column whose load acts at the centre of every perimeter."""
         eccentric = self.eccentricity_mm or self.eccentricity_y_mm or self.outline_mm
         return self.position == "interior" and not eccentric
-
-
-def _checked_number(name: str, value: Any, limit: Limit) -> tuple[str, ...]:
-    """Refuse an impossible value, and return the warning on an unusual one."""
-    try:
-        if isinstance(value, bool):
-            raise TypeError
-        number = float(f"{value:.12g}")
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(name, value, "must be one number") from None
-    if limit.usual.holds(number):
-        return ()
-    hints = limit.hints(number)[:1]
-    if not limit.holds(number):
-        raise InputError(name, value, "; ".join([f"is far outside the usual range of {limit.usual}", *hints]))
-    return ("; ".join([f"{name} = {number:.4g} is outside the usual range of {limit.usual}", *hints]),)
 
 
 def connection_of(
@@ -333,7 +262,7 @@ def connection_of(
         legs=details.legs,
         panel=details.panel,
         band=BandOfBars(x.band_mm, x.band_ratio, y.band_ratio) if x.band_mm else None,
-        assumed=_assumed(details),
+        assumed=assumed_fields(details),
         defaults=(strength,) if usual else (),
         notes=(*notes, *_notes(details), *dict.fromkeys(own.ignored for own in features if own.ignored)),
         undescribed=(*undescribed, *(f"does not cover {words}" for words in unknown)),
@@ -379,58 +308,6 @@ _SUPPORT_SHAPES: Mapping[SupportKind, SupportShape] = {
     "bearings": "circular",
     "one-way": "one-way",
 }
-_PART_TABLES = tuple(table for name in _PARTS for table in FEATURES[name].keys if table != "column")
-
-
-_FIELD_OF_KEY = {
-    "slab.length_mm": "L1_mm",
-    "slab.width_mm": "L2_mm",
-    "slab.thickness_mm": "h_mm",
-    "column.shape": "column_shape",
-    "column.c1_mm": "c1_mm",
-    "column.c2_mm": "c1_mm",
-    "column.outline_mm": "c1_mm",
-    "supports.kind": "support_shape",
-    "supports.span1_mm": "span1_mm",
-    "supports.span2_mm": "span1_mm",
-    "supports.points_mm": "span1_mm",
-    "supports.bay_x_mm": "span1_mm",
-    "supports.bay_y_mm": "span1_mm",
-    "concrete.fc_MPa": "fc_MPa",
-    "concrete.fcu_MPa": "fc_MPa",
-    "concrete.dg_mm": "dg_mm",
-    "concrete.E_GPa": "Ec_MPa",
-    "concrete.ft_MPa": "ft_MPa",
-    "bars.depth_mm": "d_mm",
-    "bars.ratio_pct": "rho",
-    "bars.E_GPa": "E_MPa",
-    "bars.fy_MPa": "fy_MPa",
-    "bars.fu_MPa": "ffu_MPa",
-    "strengthening.offsets_mm": "strengthening",
-    "strengthening.length_mm": "strengthening",
-    "strengthening.width_mm": "strengthening",
-}
-
-
-def _assumed(details: Details) -> tuple[str, ...]:
-    """The fields that rest on an assumption. The inputs of a part go by their keys, defaults included."""
-    specimen, defaults = details.specimen, details.defaults
-    declared = [key.replace("bars.y.", "bars.") for key in specimen.assumed]
-    names = [_FIELD_OF_KEY[key] for key in declared if key in _FIELD_OF_KEY]
-    if "L1_mm" in names and "slab.width_mm" in defaults:
-        names.append("L2_mm")
-    # The ratio of bars that are counted or spaced rests on their size, which may itself be a default.
-    if any(own and (own.count or own.spacing_mm) for own in (specimen.bars, specimen.bars.y)):
-        sizes = {"bars.diameter_mm", "bars.area_mm2", "bars.count", "bars.spacing_mm"}
-        if sizes.intersection(declared) or {"bars.diameter_mm", "bars.y.diameter_mm"} & {*defaults}:
-            names.append("rho")
-    names += [key for key in specimen.assumed if key.startswith(_PART_TABLES)]
-    if details.legs:
-        read = ("first_mm", "spacing_mm", "fy_MPa", *["cover_mm"] * math.isnan(details.h_mm))
-        names += [key for name in read if (key := f"shear_reinforcement.{name}") in defaults]
-    if specimen.bars.band and not specimen.bars.band.ratio_pct and "bars.diameter_mm" in defaults:
-        names.append("bars.band.ratio_pct")
-    return tuple(dict.fromkeys(names))
 
 
 def _notes(details: Details) -> Iterator[str]:

@@ -211,6 +211,7 @@ def with_unlisted(listed: tuple[Feature, ...]) -> dict[str, Feature]:
 
 
 FEATURES = with_unlisted(LISTED)
+FORMULA_PARTS = [own.name for own in FEATURES.values() if own.role == "part" and own.in_formulas]
 MATERIALS = {"frp": "FRP", "steel": "steel"}
 
 

@@ -158,7 +158,7 @@ def _column(face: _Front, grading: Grading, mesher: Mesher) -> list[_Cells]:
 
 
 def _slab(face: _Front, details: Details, grading: Grading, mesher: Mesher) -> list[_Cells]:
-    belt, front, cells = grading.belts[0], face, []
+    belt, front, cells, slab = grading.belts[0], face, [], regions_of(details).slab
     widths = [*(belt.reach_mm * np.diff(belt.rings.ends, prepend=0))]
     widths += [belt.size_mm * grading.far.ratio ** (ring + 0.5) for ring in range(grading.far.count)]
     for number, width in enumerate(widths):
@@ -168,7 +168,7 @@ def _slab(face: _Front, details: Details, grading: Grading, mesher: Mesher) -> l
             front, notch = front.bridged(width)
             cells.append(_filled(mesher, notch))
         outer = front.moved(width)
-        if regions_of(details).slab.distance_mm(outer.corners).max() > -outer.cell_mm / 2:
+        if slab.distance_mm(outer.corners).max() > -outer.cell_mm / 2:
             break
         cells.append(_ring(front, outer))
         front = outer

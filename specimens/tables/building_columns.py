@@ -28,13 +28,13 @@ def derive_building(row: Values) -> None:
         raise InputError("bay_x_mm", None, "is empty although bay_y_mm is given; give both")
     if "column_holding" in row and row.get("column_rotation") == "free":
         raise InputError("column_holding", row["column_holding"], "is for a held column; leave it empty")
-    if "column_holding" in row or row.get("column_rotation") == "held":
-        for name in filter(row.get, _MOMENTS):
-            raise InputError(name, row[name], "cannot be given for a held column, whose moments are results")
+    held = "column_holding" in row or row.get("column_rotation") == "held"
+    if held and (name := next(filter(row.get, _MOMENTS), None)):
+        raise InputError(name, row[name], "cannot be given for a held column, whose moments are results")
 
 
 def _alone(row: Values, name: str, others: tuple[str, ...]) -> None:
-    for other in (other for other in others if other in row):
+    if other := next((own for own in others if own in row), None):
         raise InputError(other, row[other], f"cannot be given with {name}; empty one of the two cells")
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..checks.connection import DEPTH
 from ..checks.limits import LIMITS, Limit
-from ..connection import DEPTH
 
 Values = MutableMapping[str, Any]  # a row's cells, by the names and in the units of its columns
 _NONE = Limit(0, 0)
